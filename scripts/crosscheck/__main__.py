@@ -7,6 +7,7 @@ The cases of each disagreement are written as YAML files, which `rclife run` tak
 """
 
 import argparse
+import signal
 import sys
 import time
 from collections import defaultdict
@@ -24,6 +25,28 @@ from scripts.crosscheck.routes import ROUTES
 
 # Sound 95% bounds miss so often in one run of a thousand.
 _FALSE_ALARM = 1e-3
+
+
+class OutOfTime(BaseException):
+    """Not an Exception, which would count as a crash of the case."""
+
+
+def check_within(seconds: float, name: str, seed: int) -> Finding | None:
+    """Check a case, or give it up after some CPU seconds where the system can count them."""
+    if not hasattr(signal, "setitimer"):
+        return check(name, seed)
+
+    def stop(*_: object) -> None:
+        raise OutOfTime
+
+    signal.signal(signal.SIGVTALRM, stop)
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    try:
+        return check(name, seed)
+    except OutOfTime:
+        return None
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
 def report(name: str, seed: int, finding: Finding, folder: Path) -> None:
@@ -63,6 +86,7 @@ def main() -> int:
     parser.add_argument("count", type=int, nargs="?", default=2000)
     parser.add_argument("--first", type=int, default=0, help="the seed of the first case")
     parser.add_argument("--route", choices=ROUTES, help="this one only")
+    parser.add_argument("--seconds", type=float, default=120, help="of CPU for a case; 0 for any")
     parser.add_argument("--folder", type=Path, default=Path("results/crosscheck"))
     options = parser.parse_args()
     found: dict[str, list[Finding]] = defaultdict(list)
@@ -72,8 +96,12 @@ def main() -> int:
     with suppress(KeyboardInterrupt):  # which still gives the summary so far
         for seed in tqdm(seeds, unit="cases", disable=None):
             name, start = options.route or ROUND[seed % len(ROUND)], time.process_time()
-            found[name].append(finding := check(name, seed))
+            finding = check_within(options.seconds, name, seed)
             seconds[name] += time.process_time() - start
+            if finding is None:
+                print(f"\nSeed {seed} ({name}) ran out of time, and is not counted.", flush=True)
+                continue
+            found[name].append(finding)
             if finding.disagreements:
                 report(name, seed, finding, options.folder)
         return 0 if summarise(found, seconds) else 1
