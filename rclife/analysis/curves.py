@@ -13,6 +13,7 @@ from rclife.analysis.observations.states import State
 from rclife.analysis.periods import steps_before
 from rclife.analysis.rows import Row, fresh_starts, histories, option_of
 from rclife.arrays import Floats, Ints
+from rclife.case.schema.restarts import is_renewed_whole, restarts
 from rclife.probability.intervals import binomial_lower, binomial_upper
 from rclife.years import in_years
 
@@ -100,9 +101,9 @@ class Curves:
         figures = np.array([curve.pf, curve.lower, curve.upper])
         closed, case = np.where(ends, figures, 0.0), self._run.case
         option = option_of(case, row)
-        for age in case.restarts(row.limit_state, option) if ends.any() else ():
+        for age in restarts(case, row.limit_state, option) if ends.any() else ():
             step = int(np.searchsorted(self._times, in_years(age) + CLOSE)) - 1
-            if ends[step] and not case.is_renewed_whole(row.limit_state, option, age):
+            if ends[step] and not is_renewed_whole(case, row.limit_state, option, age):
                 left = np.array([curve.pf[step + 1], curve.upper[step + 1], 0.0])
                 closed[:, step] = np.maximum(figures[:, step] - left, 0.0)
         pf, lower, upper = figures + (closed.cumsum(axis=1) - closed)

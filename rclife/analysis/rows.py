@@ -11,6 +11,7 @@ import numpy as np
 from rclife.arrays import Floats, Ints
 from rclife.case import Case
 from rclife.case.limits import RESULT_ROWS
+from rclife.case.schema.restarts import restarts
 from rclife.case.schema.scenarios import INTACT
 from rclife.errors import InputError
 from rclife.model.timeline import load_factors, step_ends, variant_name, variant_names
@@ -94,7 +95,7 @@ def fresh_starts(case: Case, row: Row, times: Sequence[float] | Floats) -> Float
     """
     dates = [0.0]
     if any(getattr(state, "share", None) for state in case.limit_states.values()):
-        dates += map(in_years, case.restarts(row.limit_state, option_of(case, row)))
+        dates += map(in_years, restarts(case, row.limit_state, option_of(case, row)))
     return np.array(dates)[np.searchsorted(dates[1:], np.asarray(times) - _CLOSE)]
 
 

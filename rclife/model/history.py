@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rclife.arrays import Bools, Ints
-from rclife.case.schema.case import values_in
+from rclife.case.schema.parts import values_in
 from rclife.concrete.section import AnySection
 from rclife.model.ageing.sections import AgeingSection
 from rclife.model.frame import Frame

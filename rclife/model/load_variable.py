@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from rclife.arrays import Floats
-from rclife.case.schema.case import values_in
+from rclife.case.schema.parts import values_in
 from rclife.case.values.dimensions import LENGTH, NUMBER, Dimension
 from rclife.case.values.program import dimension_of
 from rclife.case.values.value import Value

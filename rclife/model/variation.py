@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from rclife.case import Case
-from rclife.case.schema.case import parts, values_in
 from rclife.case.schema.extent import Stretch
+from rclife.case.schema.parts import parts, values_in
 from rclife.probability.variables.field import MOST_INTERVALS, Field
 
 # Stations h apart miss the share (α β h / ℓ)² / 12 of the failures that a field causes: with six to

@@ -11,9 +11,9 @@ from rclife.analysis.rows import Row
 from rclife.arrays import Floats, Ints
 from rclife.case import Value
 from rclife.case.checks.observations import reading_error
-from rclife.case.schema.case import values_in
 from rclife.case.schema.limit_states import Durability
 from rclife.case.schema.observations import Event, Measurement
+from rclife.case.schema.parts import values_in
 from rclife.case.schema.scenarios import INTACT, Scenario
 from rclife.model.inputs import Inputs
 from rclife.model.pits import Pit

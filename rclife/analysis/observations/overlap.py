@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from rclife.analysis.formulas import split_difference
 from rclife.case import Case, Value
-from rclife.case.schema.case import values_in
 from rclife.case.schema.limit_states import Expression, LimitState, Structural
 from rclife.case.schema.observations import Event
+from rclife.case.schema.parts import values_in
 
 
 def overlapping_survivals(case: Case, limit_state: str) -> Iterator[Event]:

@@ -9,8 +9,8 @@ import numpy as np
 from rclife.analysis.run import Run
 from rclife.analysis.section_summary import USUAL_SHEAR_SPAN
 from rclife.arrays import Sampled
-from rclife.case.schema.case import parts
 from rclife.case.schema.extent import Extent
+from rclife.case.schema.parts import parts
 from rclife.case.schema.scenarios import INTACT
 from rclife.concrete.critical_crack import ShearLine
 from rclife.concrete.properties import resistance

@@ -9,7 +9,7 @@ from rclife.analysis.observations.states import State
 from rclife.analysis.run import Run
 from rclife.case import Case
 from rclife.case.checks.observations import reading_dimension
-from rclife.case.schema.case import values_in
+from rclife.case.schema.parts import values_in
 from rclife.model.inputs import Inputs
 from rclife.probability.updating.update import Update
 from rclife.results.result import BY_ROW, Line, Table

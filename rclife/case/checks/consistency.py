@@ -7,8 +7,9 @@ from rclife.case.checks.limit_states import exposed_locations
 from rclife.case.checks.scenarios import require_held
 from rclife.case.schema.analysis import SETTLEMENTS
 from rclife.case.schema.base import Finding
-from rclife.case.schema.case import Case, parts, values_in
+from rclife.case.schema.case import Case
 from rclife.case.schema.limit_states import Durability, Expression, Structural, System
+from rclife.case.schema.parts import parts, values_in
 from rclife.case.values.value import Value
 from rclife.errors import InputError
 from rclife.probability.variables.nataf import cholesky_factor

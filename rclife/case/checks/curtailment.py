@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from rclife.case.checks.extent import require_within
 from rclife.case.schema.base import Finding, Slip
-from rclife.case.schema.case import Case, parts
+from rclife.case.schema.case import Case
 from rclife.case.schema.extent import WHOLE, Stretch, common, overlaid
 from rclife.case.schema.life import Repair
+from rclife.case.schema.parts import parts
 from rclife.case.schema.sections import DrawnSection, Layer
 from rclife.errors import FieldPath
 

@@ -6,7 +6,7 @@ from rclife.case import limits
 from rclife.case.checks.extent import require_within, sections_under
 from rclife.case.checks.part import check
 from rclife.case.schema.base import Finding, Model, Slip
-from rclife.case.schema.case import Case, values_in
+from rclife.case.schema.case import Case
 from rclife.case.schema.exposure import (
     ChlorideIngress,
     Exposure,
@@ -15,6 +15,7 @@ from rclife.case.schema.exposure import (
     VuStewart,
 )
 from rclife.case.schema.observations import Measurement
+from rclife.case.schema.parts import values_in
 from rclife.case.schema.sections import GivenSection
 from rclife.case.values import dimensions as dim
 from rclife.errors import InputError

@@ -6,7 +6,7 @@ from rclife.case.checks.extent import require_on_member
 from rclife.case.checks.part import check
 from rclife.case.checks.scenarios import require_held
 from rclife.case.schema.base import Finding, Slip
-from rclife.case.schema.case import Case, values_in
+from rclife.case.schema.case import Case
 from rclife.case.schema.dates import event_age_in
 from rclife.case.schema.exposure import ChlorideIngress
 from rclife.case.schema.fields import (
@@ -20,6 +20,7 @@ from rclife.case.schema.observations import (
     Measurement,
     time_names,
 )
+from rclife.case.schema.parts import values_in
 from rclife.case.schema.scenarios import groups_of
 from rclife.case.values import dimensions as dim
 from rclife.case.values.dimensions import Dimension

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from rclife.case.schema.base import Finding, Model, Slip
-from rclife.case.schema.case import Case, parts, values_in
+from rclife.case.schema.case import Case
+from rclife.case.schema.parts import parts, values_in
 from rclife.case.spelling import unknown
 from rclife.case.values.value import Value, parse_value
 from rclife.errors import FieldPath, InputError

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from rclife.case.checks.extent import sections_under
 from rclife.case.schema.analysis import BEST_ESTIMATE, SETTLEMENTS, SWITCHES
 from rclife.case.schema.base import Slip
-from rclife.case.schema.case import Case, parts, values_in
+from rclife.case.schema.case import Case
 from rclife.case.schema.limit_states import Durability, ModeErrors, Rotation, Structural
 from rclife.case.schema.materials import Steel
 from rclife.case.schema.observations import STEEL_LOSS, Event, Measurement
+from rclife.case.schema.parts import parts, values_in
 from rclife.case.schema.sections import DrawnSection, GivenSection, Layer, Properties
 from rclife.case.values.value import Value
 from rclife.errors import FieldPath

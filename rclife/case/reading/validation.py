@@ -17,9 +17,11 @@ from rclife.case.reading.surveys import one_observation_a_row, with_survey_rows
 from rclife.case.reading.variables import read_variables
 from rclife.case.schema.analysis import BEST_ESTIMATE, BEST_SWITCHES
 from rclife.case.schema.base import Model
-from rclife.case.schema.case import Case, Origin, parts
+from rclife.case.schema.case import Case, Origin
 from rclife.case.schema.fields import as_list
+from rclife.case.schema.parts import parts
 from rclife.case.schema.presets import expand_presets
+from rclife.case.schema.step_ends import step_ends
 from rclife.case.values.scope import Scope
 from rclife.errors import InputError
 
@@ -120,6 +122,8 @@ def _built(data: dict[str, Any], origin: Origin, findings: Findings) -> Case | N
     with findings.collecting():
         case = Case.model_validate(data, context=origin.scope)
         case._origin = origin
+        if case.time:
+            case.time.cut_at(step_ends(case, case.time))
         return case
     return None
 

@@ -1,24 +1,24 @@
 """A whole case."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr
 
 from rclife.case.entries import Entry
 from rclife.case.schema.analysis import SETTLEMENTS, Analysis, Method, SensitivitySwitch
-from rclife.case.schema.base import Model
-from rclife.case.schema.dates import event_age_in, multiples, period_ends, survival_age
+from rclife.case.schema.dates import survival_age
 from rclife.case.schema.fields import LimitStateName, Name, Written, reader
 from rclife.case.schema.layout import StructureKeys
-from rclife.case.schema.life import SUDDEN_FOR, LifeKeys, TimeGrid
-from rclife.case.schema.limit_states import TIME_NAMES, Durability, LimitState, Structural, System
+from rclife.case.schema.life import LifeKeys
+from rclife.case.schema.limit_states import TIME_NAMES, LimitState, Structural, System
 from rclife.case.schema.loads import Load, LoadCase, can_move
 from rclife.case.schema.materials import Material
-from rclife.case.schema.observations import Event, Measurement, Observations
+from rclife.case.schema.observations import Event, Observations
+from rclife.case.schema.parts import values_in
 from rclife.case.schema.scenarios import Scenario
 from rclife.case.schema.sections import Section
 from rclife.case.schema.structure import Structure
@@ -93,60 +93,6 @@ class Case(LifeKeys):
     targets: dict[LimitStateName, Targets] = Field(default_factory=dict)
 
     _origin: Origin = PrivateAttr()
-
-    @model_validator(mode="after")
-    def _ends_steps_at_its_dates(self) -> Self:
-        if self.time:
-            self.time.cut_at(self._dates(self.time))
-        return self
-
-    def _dates(self, time: TimeGrid) -> Iterator[float]:
-        """The ages at which something changes, is seen or is judged. No step passes over one."""
-        yield time.now or 0.0
-        for repair in self.every_repair:
-            yield repair.time
-            if "jack" in repair.action and self.analysis and self.analysis.creep:
-                yield repair.time + SUDDEN_FOR
-        for settles in (each.settles for each in self.scenarios.values() if each.settles):
-            yield from (settles.start, settles.to)
-            # A settlement may relieve a section, which the end of a long step would then flatter.
-            if time.step > YEAR:
-                yield from period_ends(settles.start, min(settles.to, time.end), YEAR)
-                yield settles.to - YEAR
-        # Other readings are predicted at their own age, so a survey's many dates add one step.
-        readings = [seen for seen in self.observations if isinstance(seen, Measurement)]
-        yield max((seen.time or 0.0 for seen in readings), default=0.0)
-        for reading in readings:
-            if isinstance(value := reading.quantity, Value):
-                drawn = (self.random_variables[name] for name in self.random_names(value))
-                if value.names & self.dated or any(variable.is_process for variable in drawn):
-                    yield reading.time or 0.0
-        for seen in (each for each in self.observations if isinstance(each, Event)):
-            if seen.is_test and self.loads_of(seen.limit_state):  # it met one year's loads
-                yield event_age_in(seen, time) - min(time.step, YEAR)
-            if seen.failed:
-                yield seen.time or 0.0
-                continue
-            yield (age := survival_age(seen.time, time))
-            # A long step puts all its loads on its weakest year, so surviving it proves too much.
-            if time.step > YEAR and self.ages and self.loads_of(seen.limit_state):
-                yield from multiples(YEAR, age)
-        for lasts in self._slow_pulses():
-            yield from multiples(lasts, time.end)
-        following = any(variable.dated for variable in self.random_variables.values())
-        acting = values_in((self.every_load, self.limit_states))
-        if following or any(value.names & self.dated for value in acting):
-            yield from multiples(YEAR, time.end) if time.step > YEAR else ()
-        for name, written in self.targets.items():
-            for target in (keys.target for keys in written):
-                if target.period and not target.fits_any_life:
-                    yield from period_ends(self.start_of(name), time.end, target.period * YEAR)
-
-    def _slow_pulses(self) -> set[float]:
-        """The long pulses whose renewals end steps: all but those of the one fastest load."""
-        loads = [self.random_variables[name] for name in self.combined_loads]
-        slow = loads if loads and loads[-1].independent else loads[:-1]
-        return {load.pulse for load in slow if load.pulse >= YEAR}
 
     @cached_property
     def combined_loads(self) -> tuple[str, ...]:
@@ -235,30 +181,6 @@ class Case(LifeKeys):
         """The limit states that cannot have been reached if these were not."""
         elastic = self.analysis is not None and self.analysis.model == "elastic"
         return implied_survivals(self.limit_states, survived, elastic)
-
-    def restarts(self, limit_state: str, option: str | None = None) -> list[float]:
-        """The ages after which a limit state starts afresh, as a share of the surface does when
-        its cover is renewed."""
-        states = self.with_parts(limit_state).values()
-        shares = [state for state in states if isinstance(state, Durability) and state.share]
-        return sorted(
-            repair.time
-            for repair in (*self.repairs, *(self.repair_options[option] if option else ()))
-            if "renew_cover" in repair.action
-            if any(any(map(repair.reaches, x.members or self.frame.members)) for x in shares)
-        )
-
-    def is_renewed_whole(self, limit_state: str, option: str | None, age: float) -> bool:
-        """Whether the repairs at one of its restarts leave nothing that had reached it."""
-        repairs = (*self.repairs, *(self.repair_options[option] if option else ()))
-        then = [r for r in repairs if "renew_cover" in r.action and abs(r.time - age) < 1.0]
-        return all(
-            isinstance(state, Durability)
-            and state.share
-            and all(any(r.reaches(m) for r in then) for m in state.members or self.frame.members)
-            for state in self.with_parts(limit_state).values()
-            if not isinstance(state, System)
-        )
 
     def with_parts(self, limit_state: str) -> dict[str, LimitState]:
         """A limit state, and all that it is a system of."""
@@ -400,21 +322,3 @@ class Case(LifeKeys):
     def explain(self, message: str, field: FieldPath = ()) -> str:
         """A message with the file, line and field that it is about."""
         return self._origin.spread.explain(message, field)
-
-
-def parts(item: object, path: FieldPath = ()) -> Iterator[tuple[FieldPath, Model | Value]]:
-    """Every model and value within any piece of a case, with its path."""
-    if isinstance(item, Model | Value):
-        yield path, item
-    if isinstance(item, Model):
-        for name, info in type(item).model_fields.items():
-            yield from parts(getattr(item, name), (*path, info.alias or name))
-    elif isinstance(item, dict | tuple | list):
-        for key, child in item.items() if isinstance(item, dict) else enumerate(item):
-            if not isinstance(child, str | float):
-                yield from parts(child, (*path, key))
-
-
-def values_in(item: object) -> Iterator[Value]:
-    """Every value within any piece of a case."""
-    return (part for _, part in parts(item) if isinstance(part, Value))

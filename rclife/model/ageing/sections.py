@@ -10,10 +10,10 @@ import numpy as np
 
 from rclife.arrays import Bools, Sampled
 from rclife.case import Value
-from rclife.case.schema.case import values_in
 from rclife.case.schema.exposure import FibChloride, Fick
 from rclife.case.schema.extent import covers
 from rclife.case.schema.life import Repair
+from rclife.case.schema.parts import values_in
 from rclife.case.schema.sections import DrawnSection
 from rclife.concrete.section import AnySection, Layer, Section, Stirrups
 from rclife.model.ageing.exposure import chloride_of, front_of
