@@ -1,18 +1,18 @@
 """Columns of cells as HDF5 datasets that follow the netCDF conventions."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 
+from rclife.results.hdf5 import TEXT, Array, Attribute
 from rclife.results.result import Cell
 
 # A damaged or crafted file must not make the reader allocate more than this for one dataset.
 MOST_BYTES = 2**30
-_SMALLEST_COMPRESSED = 1024  # bytes
 _MISSING_INTEGER = {"integer": np.iinfo(np.int64).min, "boolean": -1}
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,63}")
 
@@ -31,41 +31,27 @@ def storable(text: str) -> str:
     return text.encode(errors="replace").decode().replace("\0", "\ufffd")
 
 
-def write_texts(node: h5py.HLObject, key: str, texts: Iterable[str]) -> None:
-    """Store a list of texts as an attribute."""
-    node.attrs[key] = np.array([storable(text) for text in texts], dtype=h5py.string_dtype())
+def storable_texts(texts: Iterable[str]) -> tuple[str, ...]:
+    """Return `storable` of each."""
+    each = tuple(texts)
+    joined = "".join(each)
+    return each if storable(joined) == joined else tuple(map(storable, each))
 
 
-def write_axis(group: h5py.Group, name: str, cells: Sequence[Cell], unit: str = "") -> h5py.Dataset:
-    """Store a coordinate as a dimension scale."""
+def axis_of(cells: Sequence[Cell], unit: str = "") -> Array:
+    """Return a coordinate as a dimension scale."""
     values, attributes = _encode(cells)
-    axis = write_array(group, name, values, (), unit)
-    axis.attrs.update(attributes)
-    axis.make_scale(name)
-    return axis
+    return Array(values, _unit(values, unit) | attributes, is_axis=True)
 
 
-def write_cells(
-    group: h5py.Group, name: str, cells: Sequence[Cell], axes: Sequence[h5py.Dataset], unit: str
-) -> None:
-    """Store cells, given in row-major order over the axes."""
+def array_of_cells(cells: Sequence[Cell], axes: Mapping[str, int], unit: str) -> Array:
+    """Return cells, given in row-major order over axes of these names and lengths."""
     values, attributes = _encode(cells)
-    shaped = values.reshape([len(axis) for axis in axes])
-    write_array(group, name, shaped, axes, unit).attrs.update(attributes)
+    return Array(values.reshape([*axes.values()]), _unit(values, unit) | attributes, tuple(axes))
 
 
-def write_array(
-    group: h5py.Group, name: str, values: NDArray[Any], axes: Sequence[h5py.Dataset], unit: str
-) -> h5py.Dataset:
-    """Store an array with its unit and axes."""
-    packed = values.nbytes >= _SMALLEST_COMPRESSED and values.dtype != object
-    filters = {"compression": "gzip", "shuffle": True, "fletcher32": True} if packed else {}
-    dataset = group.create_dataset(name, data=values, **filters)
-    if unit or values.dtype.kind in "fi":
-        dataset.attrs["units"] = storable(unit or "1")
-    for dimension, axis in zip(dataset.dims, axes, strict=False):
-        dimension.attach_scale(axis)
-    return dataset
+def _unit(values: NDArray[Any], unit: str) -> dict[str, Attribute]:
+    return {"units": storable(unit or "1")} if unit or values.dtype.kind in "fi" else {}
 
 
 def read_array(dataset: h5py.Dataset) -> NDArray[Any]:
@@ -92,9 +78,9 @@ def _encode(cells: Sequence[Cell]) -> tuple[NDArray[Any], dict[str, Any]]:
     has_gaps = type(None) in types
     types.discard(type(None))
     if any(issubclass(cell_type, str) for cell_type in types):
-        texts = ["" if cell is None else storable(str(cell)) for cell in cells]
+        texts = storable_texts(["" if cell is None else str(cell) for cell in cells])
         # Only text of variable length reads as text in both of xarray's engines.
-        values = np.array(texts, dtype=h5py.string_dtype())
+        values = np.array(texts, dtype=TEXT)
         return values, {"cell_type": "optional text" if has_gaps else "text"}
     if types not in ({bool}, {int}):
         return np.array(cells, dtype=np.float64), {"cell_type": "number"}

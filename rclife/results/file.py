@@ -5,11 +5,13 @@ import os
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from rclife.errors import InputError
 from rclife.results import groups
 from rclife.results.atomic import write_atomically
-from rclife.results.datasets import storable, write_texts
+from rclife.results.datasets import storable, storable_texts
+from rclife.results.hdf5 import TEXT, Array, Attribute, Group, Stored, store
 from rclife.results.result import Result
 
 FILE_TYPE = "rclife result"
@@ -43,31 +45,36 @@ def read_result(path: str | os.PathLike[str]) -> Result:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from error
 
 
-def encode_result(result: Result) -> bytes:
-    """Return the bytes of a result file. Built in memory: HDF5 does not survive a full disk."""
-    stream = io.BytesIO()
-    with h5py.File(stream, "w", libver=("v110", "v110")) as file:
-        file.attrs.update(
-            file_type=FILE_TYPE,
-            format_version=FORMAT_VERSION,
-            program_version=result.version,
-            numerics=result.numerics,
-            seed=result.seed if result.seed < 2**63 else str(result.seed),
-            title=storable(result.title),
-            analysis=result.analysis,
-            failure=storable(result.failure),
-        )
-        write_texts(file, "notes", result.notes)
-        write_texts(file, "warnings", result.warnings)
-        file["case"] = storable(result.case)
-        whole, hinges, response = map(file.create_group, ("reliability", "hinges", "response"))
-        if result.reliability:
-            groups.write_reliability(whole, hinges, result.reliability)
-        if result.response:
-            groups.write_response(response, result.response)
-        groups.write_tables(file.create_group("tables"), result.tables)
-        groups.write_tables(file.create_group("model"), result.model)
-    return stream.getvalue()
+def encode_result(result: Result, like: Stored | None = None) -> bytes:
+    """Return the bytes of a result file. A similar result's file saves most of the work."""
+    return store_result(result, like).data
+
+
+def store_result(result: Result, like: Stored | None = None) -> Stored:
+    """Return a result's file in the form that others can be made `like`."""
+    attributes: dict[str, Attribute] = {
+        "file_type": FILE_TYPE,
+        "format_version": FORMAT_VERSION,
+        "program_version": result.version,
+        "numerics": result.numerics,
+        "seed": result.seed if result.seed < 2**63 else str(result.seed),
+        "title": storable(result.title),
+        "analysis": result.analysis,
+        "failure": storable(result.failure),
+        "notes": storable_texts(result.notes),
+        "warnings": storable_texts(result.warnings),
+    }
+    rows, response = result.reliability, result.response
+    whole, hinges = groups.reliability_groups(rows) if rows else (Group(), Group())
+    parts = {
+        "reliability": whole,
+        "hinges": hinges,
+        "response": groups.response_group(response) if response else Group(),
+        "tables": groups.tables_group(result.tables),
+        "model": groups.tables_group(result.model),
+    }
+    case = Array(np.array(storable(result.case), TEXT))
+    return store(Group(attributes, {"case": case}, parts), like)
 
 
 def decode_result(stream: io.BufferedIOBase, name: str, with_tables: bool = True) -> Result:

@@ -3,21 +3,21 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import h5py
 import numpy as np
 
 from rclife.results.datasets import (
+    array_of_cells,
+    axis_of,
     plain_names,
     read_array,
     read_cells,
     storable,
-    write_array,
-    write_axis,
-    write_cells,
-    write_texts,
+    storable_texts,
 )
+from rclife.results.hdf5 import Array, Group
 from rclife.results.result import HINGE_UNITS, ROW_KEYS, Cell, HingeHistory, Response, Table
 
 _ROW = "row"
@@ -25,18 +25,20 @@ _ROW = "row"
 _REPEAT = "repeat"
 
 
-def write_tables(group: h5py.Group, tables: Mapping[str, Table]) -> None:
-    """Store each table as a group with one dataset for each column."""
-    write_texts(group, "names", tables)
+def tables_group(tables: Mapping[str, Table]) -> Group:
+    """Return each table as a group with one dataset for each column."""
+    group = Group({"names": storable_texts(tables)})
     for name, table in zip(plain_names(tables), tables.values(), strict=True):
-        child = group.create_group(name)
-        axis = write_axis(child, _ROW, range(table.size))
-        for label, dataset in _write_heading(child, table).items():
-            write_cells(child, dataset, table.columns[label], [axis], table.units.get(label, ""))
+        group.groups[name] = child = _headed(table)
+        child.arrays[_ROW], axes = axis_of(range(table.size)), {_ROW: table.size}
+        for label, dataset in _dataset_names(table.columns).items():
+            unit = table.units.get(label, "")
+            child.arrays[dataset] = array_of_cells(table.columns[label], axes, unit)
+    return group
 
 
 def read_tables(group: h5py.Group) -> dict[str, Table]:
-    """Read what `write_tables` stored."""
+    """Read what `tables_group` made."""
     labels = list(group.attrs["names"])
     tables = {}
     for label, name in zip(labels, plain_names(labels), strict=True):
@@ -49,18 +51,19 @@ def read_tables(group: h5py.Group) -> dict[str, Table]:
 _COLLAPSE = "collapse_load_factor"
 
 
-def write_reliability(whole: h5py.Group, hinges: h5py.Group, table: Table) -> None:
-    """Store the rows as arrays over their keys: those with a location in `hinges`."""
-    datasets = _write_heading(whole, table)
+def reliability_groups(table: Table) -> tuple[Group, Group]:
+    """Return the rows as arrays over their keys: those with a location in the second group."""
+    whole, hinges = _headed(table), Group()
     locations = table.columns.get("location", [None] * table.size)
     for group, is_whole in ((whole, True), (hinges, False)):
         rows = [row for row, place in enumerate(locations) if (place is None) == is_whole]
         if rows:
-            _write_grid(group, table.take(rows), rows, datasets)
+            _add_grid(group, table.take(rows), rows)
+    return whole, hinges
 
 
 def read_reliability(whole: h5py.Group, hinges: h5py.Group) -> Table | None:
-    """Read what `write_reliability` stored, with the rows in their first order."""
+    """Read what `reliability_groups` made, with the rows in their first order."""
     if "columns" not in whole.attrs:
         return None
     datasets = _datasets(whole)
@@ -76,23 +79,29 @@ def read_reliability(whole: h5py.Group, hinges: h5py.Group) -> Table | None:
     return _table(whole, columns).take(np.argsort(numbers).tolist())
 
 
-def write_response(group: h5py.Group, response: Response) -> None:
-    """Store the path over `step`, and the hinges' histories over `hinge` and `step`."""
-    group.attrs["control"] = storable(response.control)
-    write_array(group, "peak_load_factor", np.array(float(response.peak_load_factor)), (), "1")
-    write_array(group, _COLLAPSE, np.array(float(response.collapse_load_factor)), (), "1")
-    step = write_axis(group, "step", range(len(response.displacement)))
-    write_array(group, "displacement", np.asarray(response.displacement, float), [step], "m")
-    write_array(group, "load_factor", np.asarray(response.load_factor, float), [step], "1")
+def response_group(response: Response) -> Group:
+    """Return the path over `step`, and the hinges' histories over `hinge` and `step`."""
+
+    def numbers(values: object, unit: str, *axes: str) -> Array:
+        return Array(np.array(values, float), {"units": unit}, axes)
+
+    arrays = {
+        "peak_load_factor": numbers(response.peak_load_factor, "1"),
+        _COLLAPSE: numbers(response.collapse_load_factor, "1"),
+        "step": axis_of(range(len(response.displacement))),
+        "displacement": numbers(response.displacement, "m", "step"),
+        "load_factor": numbers(response.load_factor, "1", "step"),
+    }
     if response.hinges:
-        hinge = write_axis(group, "hinge", list(response.hinges))
+        arrays["hinge"] = axis_of(list(response.hinges))
         for name, unit in HINGE_UNITS.items():
-            values = np.array([getattr(history, name) for history in response.hinges.values()])
-            write_array(group, name, values.astype(float), [hinge, step], unit)
+            values = [getattr(history, name) for history in response.hinges.values()]
+            arrays[name] = numbers(values, unit, "hinge", "step")
+    return Group({"control": storable(response.control)}, arrays)
 
 
 def read_response(group: h5py.Group) -> Response | None:
-    """Read what `write_response` stored."""
+    """Read what `response_group` made."""
     if "step" not in group:
         return None
     hinges = {}
@@ -110,15 +119,22 @@ def read_response(group: h5py.Group) -> Response | None:
     )
 
 
-def _write_heading(group: h5py.Group, table: Table) -> dict[str, str]:
-    group.attrs.update(title=storable(table.title), note=storable(table.note))
-    write_texts(group, "columns", table.columns)
-    write_texts(group, "column_units", (table.units.get(label, "") for label in table.columns))
-    return _datasets(group)
+def _headed(table: Table) -> Group:
+    return Group(
+        {
+            "title": storable(table.title),
+            "note": storable(table.note),
+            "columns": storable_texts(table.columns),
+            "column_units": storable_texts(table.units.get(label, "") for label in table.columns),
+        }
+    )
 
 
 def _datasets(group: h5py.Group) -> dict[str, str]:
-    labels = list(group.attrs["columns"])
+    return _dataset_names(list(group.attrs["columns"]))
+
+
+def _dataset_names(labels: Collection[str]) -> dict[str, str]:
     return dict(zip(labels, plain_names(labels, taken=(_ROW, _REPEAT)), strict=True))
 
 
@@ -130,21 +146,20 @@ def _table(group: h5py.Group, columns: Mapping[str, Sequence[Cell]]) -> Table:
     return Table(group.attrs["title"], columns, given, group.attrs["note"])
 
 
-def _write_grid(
-    group: h5py.Group, table: Table, numbers: list[int], datasets: Mapping[str, str]
-) -> None:
+def _add_grid(group: Group, table: Table, numbers: list[int]) -> None:
     keys = _grid_keys(table)
     labels = {name: _axis_labels(cells) for name, cells in keys.items()}
-    axes = [write_axis(group, name, labels[name], table.units.get(name, "")) for name in keys]
-    write_texts(group, "axes", keys)
+    axes = {name: len(labels[name]) for name in keys}
+    group.arrays.update({name: axis_of(labels[name], table.units.get(name, "")) for name in keys})
+    group.attributes["axes"] = tuple(keys)
     row_at = {key: row for row, key in enumerate(zip(*keys.values(), strict=True))}
     rows = [row_at.get(key, -1) for key in itertools.product(*labels.values())]
-    order = np.array([*numbers, -1])[rows].reshape([len(axis) for axis in axes])
-    write_array(group, _ROW, order, axes, "1")
-    for label, name in datasets.items():
+    order = np.array([*numbers, -1])[rows].reshape([*axes.values()])
+    group.arrays[_ROW] = Array(order, {"units": "1"}, tuple(axes))
+    for label, name in _dataset_names(table.columns).items():
         if label not in ROW_KEYS:
-            cells = [*table.columns[label], None]
-            write_cells(group, name, [cells[row] for row in rows], axes, table.units.get(label, ""))
+            cells, unit = [*table.columns[label], None], table.units.get(label, "")
+            group.arrays[name] = array_of_cells([cells[row] for row in rows], axes, unit)
 
 
 def _grid_keys(table: Table) -> dict[str, Sequence[Cell]]:

@@ -28,6 +28,7 @@ INTACT = "intact"
 # The verdicts against a target, worst first.
 VERDICTS = ("missed", "unresolved", "met")
 HINGE_UNITS = {"damage": "1", "plastic_rotation": "rad", "moment": "N*m"}
+_NEVER_NAN = {str, int, bool, type(None)}
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Table:
     note: str = ""
 
     def __post_init__(self) -> None:
-        columns = {name: [_plain(cell) for cell in cells] for name, cells in self.columns.items()}
+        columns = {name: _plain(cells) for name, cells in self.columns.items()}
         object.__setattr__(self, "columns", columns)
 
     @classmethod
@@ -97,9 +98,13 @@ def without_empty(tables: Mapping[str, Table]) -> dict[str, Table]:
     return {name: table for name, table in tables.items() if table.size}
 
 
-def _plain(cell: Any) -> Cell:
-    value = cell.item() if isinstance(cell, np.generic) else cell
-    return None if value != value else value  # NaN does not apply either
+def _plain(cells: Iterable[Any]) -> list[Cell]:
+    """Return Python's own types. NaN does not apply either."""
+    plain = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+    kinds = set(map(type, plain))
+    if any(issubclass(kind, np.generic) for kind in kinds):
+        plain = [cell.item() if isinstance(cell, np.generic) else cell for cell in plain]
+    return plain if kinds <= _NEVER_NAN else [None if cell != cell else cell for cell in plain]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """Running the variants of a sweep on one executor."""
 
-import io
 import logging
+import pickle
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +16,8 @@ from rclife.execution.executors import with_progress
 from rclife.execution.journal import StaleCheckpointError
 from rclife.probability.problem import Arrays, Executor, InProcess
 from rclife.results.atomic import write_atomically
-from rclife.results.file import decode_result, encode_result, read_result
+from rclife.results.file import encode_result, read_result, store_result
+from rclife.results.hdf5 import Stored
 from rclife.results.result import Result
 from rclife.runner import run_case, run_to_file
 from rclife.sweep.variants import Variant
@@ -89,7 +90,7 @@ def _run(jobs: Sequence[_Job], executor: Executor) -> Iterator[Outcome]:
         if time.perf_counter() - start >= _LONG_SECONDS:
             logger.info("Variant %d of %d is done: %s", number, len(jobs), job.variant)
         elif isinstance(found, Result):
-            yield from _run_whole(jobs[number:], executor)
+            yield from _run_whole(jobs[number:], executor, store_result(found))
             return
 
 
@@ -102,29 +103,29 @@ def _run_in_chunks(job: _Job, executor: Executor) -> Result | RclifeError:
         return _variants_own(error)
 
 
-def _run_whole(jobs: Sequence[_Job], executor: Executor) -> Iterator[Outcome]:
+def _run_whole(jobs: Sequence[_Job], executor: Executor, like: Stored) -> Iterator[Outcome]:
     with with_progress(executor, show=True, unit="variants") as shown:
-        answers = shown.map(_compute, None, [job.case for job in jobs], len(jobs))
+        answers = shown.map(_compute, like, [job.case for job in jobs], len(jobs))
         for job, answer in zip(jobs, answers, strict=True):
-            data = answer["data"].tobytes()
-            if code := answer["exit_code"]:
-                error = InputError if code == InputError.exit_code else AnalysisError
-                yield Outcome(job.variant, error(data.decode()))
-            else:
-                write_atomically(job.output, data)
-                judged = bool(job.case.targets or job.case.costs)
-                result = decode_result(io.BytesIO(data), str(job.output), with_tables=judged)
-                yield Outcome(job.variant, result)
+            found = pickle.loads(answer["found"].tobytes())
+            if isinstance(found, Result):
+                write_atomically(job.output, answer["file"].tobytes())
+            yield Outcome(job.variant, found)
 
 
-def _compute(_: None, case: Case) -> Arrays:
-    """Return the result file's bytes, so that workers need no shared disk, or else the error."""
+def _compute(like: Stored, case: Case) -> Arrays:
+    """Return the result file's bytes, so that workers need no shared disk, and what was found."""
+    found: Result | RclifeError
     try:
-        code, data = 0, encode_result(run_case(case, InProcess()))
+        result = run_case(case, InProcess())
+        file, found = encode_result(result, like), replace(result, model={})
     except Exception as error:
         own = _variants_own(error)
-        code, data = own.exit_code, str(own).encode(errors="replace")
-    return {"exit_code": np.array(code), "data": np.frombuffer(data, np.uint8)}
+        file, found = b"", (InputError if isinstance(own, InputError) else AnalysisError)(str(own))
+    return {
+        name: np.frombuffer(data, np.uint8)
+        for name, data in (("file", file), ("found", pickle.dumps(found)))
+    }
 
 
 def _variants_own(error: Exception) -> InputError | AnalysisError:

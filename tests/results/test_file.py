@@ -11,7 +11,13 @@ import pytest
 import xarray
 
 from rclife.errors import InputError, RclifeError
-from rclife.results.file import decode_result, encode_result, read_result, write_result
+from rclife.results.file import (
+    decode_result,
+    encode_result,
+    read_result,
+    store_result,
+    write_result,
+)
 from tests.results.examples import awkward_result, counted_row, with_rows
 
 
@@ -24,6 +30,36 @@ def path(tmp_path):
 def test_a_result_comes_back_whole(path):
     np.testing.assert_equal(asdict(read_result(path)), asdict(awkward_result()))
     assert read_result(path).tables["targets"].columns["met"][0] is True
+
+
+def contents(data):
+    """Every attribute and value of a file, with the names of each dataset's axes."""
+    found = {}
+
+    def add(name, node):
+        found[name] = {k: v for k, v in node.attrs.items() if not k.endswith("_LIST")}
+        if isinstance(node, h5py.Dataset):
+            found[name, "values"] = node[()], [[*dimension.keys()] for dimension in node.dims]
+
+    with h5py.File(io.BytesIO(data)) as file:
+        add("", file)
+        file.visititems(add)
+    return found
+
+
+def test_a_file_made_like_another_holds_what_it_would_on_its_own():
+    first = awkward_result()
+    rows, targets = first.reliability, first.tables["targets"]
+    halved = [pf and pf / 2 for pf in rows.columns["pf"]]
+    others = [
+        replace(first, reliability=replace(rows, columns={**rows.columns, "pf": halved}), case="b"),
+        replace(first, response=None, warnings=(), tables={"more": targets.take([0, 0, 0])}),
+        with_rows([counted_row(1, 100, limit_state="a")]),
+    ]
+    for other in others:
+        for old, new in (first, other), (other, first):
+            revised = encode_result(new, like=store_result(old))
+            np.testing.assert_equal(contents(revised), contents(encode_result(new)))
 
 
 def test_a_file_of_format_1_opens_for_ever():
