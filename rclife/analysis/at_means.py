@@ -114,7 +114,7 @@ def analyse_structure(
     weakest = mean_frame.arrangement if not frame.altered else None
     compared = model_warnings(frame, means, Situation(names.index(scenario), age, weakest))
     warnings = [
-        *_unapplied(case, bool(frame.variants[names.index(scenario)].settled(age)), age),
+        *_unapplied(case, age),
         *compared,
         *range_warnings(frame, means),
     ]
@@ -231,12 +231,7 @@ def _arrangement_notes(case: Case, weakest: Arrangement) -> Iterator[str]:
         )
 
 
-def _unapplied(case: Case, settles: bool, age: float | None) -> Iterator[str]:
-    if case.plan.creep and settles:
-        yield (
-            "Creep relaxes the forces of a settlement as if it were 1 + φ times smaller. The "
-            "displacements hold only that smaller share of it."
-        )
+def _unapplied(case: Case, age: float | None) -> Iterator[str]:
     if case.observations:
         message = "these are not applied: the means are those of the variables as written"
         yield case.explain(message, ("observations",))

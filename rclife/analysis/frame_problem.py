@@ -388,7 +388,8 @@ class _GivenCapacities(Conditional):
         chances = np.zeros((problem.mode_counts[rows].max(), len(rows)))
         for step, samples, factors, applied, _ in problem.mode_steps(rows, load.others.values(u)):
             now, possible = np.zeros_like(factors), factors < np.inf
-            now[possible] = load.exceeds((factors / applied)[possible], step)
+            with np.errstate(divide="ignore"):  # a load factor may be 0
+                now[possible] = load.exceeds((factors / applied)[possible], step)
             before = chances[: len(now), samples]
             now = before + (1 - before) * now if load.renewed else np.maximum(before, now)
             chances[: len(now), samples] = now
@@ -398,7 +399,9 @@ class _GivenCapacities(Conditional):
         """Return (place, load factor, sample)."""
         applied, possible = self._problem.factors_in(step), found.factors < np.inf
         chances = np.zeros((len(applied), *possible.shape))
-        chances[:, possible] = self._load.exceeds(found.factors[possible] / applied[:, None], step)
+        with np.errstate(divide="ignore"):  # a load factor may be 0
+            ratios = found.factors[possible] / applied[:, None]
+        chances[:, possible] = self._load.exceeds(ratios, step)
         if not bounding:
             chances[:, found.unknown] = np.nan
         return chances.swapaxes(0, 1)

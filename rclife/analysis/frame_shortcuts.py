@@ -77,10 +77,11 @@ class _FramePoints:
         # The first probes have about the true scatter.
         usual = np.ma.masked_invalid(own[:, : PROBES // 4])
         self.scatter = np.ma.filled(usual.std(axis=1), 0.0)[:, None]
-        gaps = np.abs(own[anywhere, None] / np.array(frame.factors)[:, None] - 1).min(axis=1)
+        factors = np.array([factor for factor in frame.factors if factor] or [1.0])
+        gaps = np.abs(own[anywhere, None] / factors[:, None] - 1).min(axis=1)
         gaps += np.linspace(0.0, _FOR_LIKELIER, gaps.shape[1])
         # Far past one failure the general solver is slow, as it locates every event on the way.
-        gaps += np.maximum(1 - own[anywhere].min(axis=0) / frame.factors[0], 0.0)
+        gaps += np.maximum(1 - own[anywhere].min(axis=0) / factors[0], 0.0)
         # Each limit state in turn takes its nearest probe.
         nearest: Ints = np.argsort(gaps, axis=1, kind="stable").T.ravel()
         chosen = list(dict.fromkeys(nearest.tolist()))[:POINTS]

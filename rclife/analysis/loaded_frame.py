@@ -11,6 +11,7 @@ from rclife.errors import AnalysisError
 from rclife.frame.internal_forces import Equilibrium, InternalForces
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import Actions
+from rclife.frame.linear import LinearFrame
 from rclife.frame.loading import Loading
 from rclife.frame.solver import ENDLESS, State
 from rclife.model.checks import Checks, ModelError
@@ -88,7 +89,8 @@ class LoadedFrame:
             self.shortfall = Shortfall(done[-1], shares[-1], bool(path.unresolved[0]))
         elif progress[row] < 1 - _LEVEL:
             raise AnalysisError("at the means, the load path has too many steps to be recorded")
-        loading = self._loading(dict(zip(stages, shares, strict=False)))
+        applied = dict(zip(stages, shares.tolist(), strict=False))
+        loading = self._loading(applied)
         # A spring's own end is an unknown; what is imposed is its base.
         imposed = loading.imposed.copy()
         imposed[frame.mesh.spring_dofs] = 0.0
@@ -102,6 +104,33 @@ class LoadedFrame:
             solver.imperfections(step, tables)[:, 0],
         )
         self.forces = InternalForces(solver.elements, state, solver.options.second_order)
+        if frame.case.plan.creep and step.settled:
+            self._add_creep(applied)
+
+    def _add_creep(self, shares: dict[LoadStage, float]) -> None:
+        """The path holds 1 / (1 + φ) of a slow settlement. Creep takes up the rest with no force,
+        in the shape that the settlement gives the elastic frame."""
+        frame, (values, scenario, settled, *_) = self._solver.frame, self._step
+        share = sum(share for stage, share in shares.items() if SETTLEMENTS in stage.cases)
+        whole = tuple(shift._replace(sudden=True) for shift in settled)
+        relaxed, rest = frame.loads.settlements(values, scenario, settled), Loading(frame.mesh, 1)
+        for place, size in frame.loads.settlements(values, scenario, whole).items():
+            rest.add_movement(*place, share * (size - relaxed[place]))
+        stiffnesses = frame.mean_stiffnesses()
+        effects = LinearFrame(frame.mesh, *stiffnesses).solve(rest)
+        bending, _, shear = (np.repeat(k, 2) for k in np.broadcast_arrays(*stiffnesses[:3]))
+        state = Equilibrium(
+            rest,
+            effects.displacements[:, 0],
+            effects.moments[:, 0],
+            effects.axial[:, 0],
+            1 / bending,
+            1 / shear,
+            np.zeros(2 * len(frame.mesh.spans)),
+        )
+        crept, forces = InternalForces(self._solver.elements, state, False), self.forces
+        forces.displacements = forces.displacements + crept.displacements
+        forces.x, forces.y = forces.x + crept.x, forces.y + crept.y
 
     def _last_stage(self, tracer: Tracer, changes: list[Change]) -> tuple[Path, list[Change]]:
         """Only the last stage is recorded, and a frame that has collapsed takes no step in it. So

@@ -31,6 +31,11 @@ class Row(NamedTuple):
     time: float | None = None
     load_factor: float | None = None
 
+    @property
+    def factor(self) -> float:
+        """The factor on the raised load, which may be 0."""
+        return 1.0 if self.load_factor is None else self.load_factor
+
     def __str__(self) -> str:
         words = [
             self.limit_state,

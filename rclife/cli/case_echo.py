@@ -14,7 +14,7 @@ from rclife.years import YEAR
 _MOST_ROWS = 30
 _MOST_ITEMS = 5
 # They repeat other tables, for drawings.
-_NOT_SHOWN = ("hinges", "settlements", "exposures")
+_NOT_SHOWN = ("hinges", "removals", "settlements", "exposures")
 
 
 def print_case(case: Case, understanding: Understanding) -> None:

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from rclife.arrays import Floats
+from rclife.arrays import Floats, Sampled
 from rclife.case.schema.limit_states import Collapse
 from rclife.concrete.section import AnySection
 from rclife.frame.linear import LinearFrame
@@ -102,12 +102,15 @@ class Frame:
         own = self.altered.get(self.variants[base].name)
         return (own, number - base) if own else (self, number)
 
+    def mean_stiffnesses(self) -> tuple[Floats, Floats, Sampled, Floats]:
+        """Return the gross EI, EA and GA of each element, and the stiffness of each spring."""
+        gross = gross_stiffnesses(self.case, list(self.mean_sections.values()), self.site_of_end)
+        return *gross, spring_stiffness(self.case, self.mesh, self.inputs.means())[:, 0]
+
     def influence_lines(self) -> InfluenceLines:
         """Return the elastic effects of the loads that can move, at the means."""
         sections = list(self.mean_sections.values())
-        springs = spring_stiffness(self.case, self.mesh, self.inputs.means())[:, 0]
-        stiffnesses = gross_stiffnesses(self.case, sections, self.site_of_end)
-        linear = LinearFrame(self.mesh, *stiffnesses, springs)
+        linear = LinearFrame(self.mesh, *self.mean_stiffnesses())
         return InfluenceLines(
             self.inputs, self.mesh, linear, [sections[n] for n in self.site_of_end]
         )

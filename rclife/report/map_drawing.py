@@ -140,5 +140,5 @@ def _open_side(frame: Frame, name: str) -> Floats:
     hinge = frame.hinges.get(name, {"member": name, "fraction": 0.5})
     normal = frame.normal(hinge["member"])
     outwards = frame.at(hinge["member"], 0.5) - (frame.low + frame.high) / 2
-    side = -normal if abs(normal[0]) > 0.7 and normal @ outwards < 0 else normal
+    side = -normal if frame.is_column(hinge["member"]) and normal @ outwards < 0 else normal
     return side + 0.6 * (0.5 - hinge["fraction"]) * frame.axis(hinge["member"])

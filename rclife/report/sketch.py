@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +41,19 @@ class Frame:
         for name, member in self.members.items():
             self.outward[member["start"]] -= self.axis(name)
             self.outward[member["end"]] += self.axis(name)
+
+    def without(self, removed: Collection[str]) -> "Frame":
+        """Return what is left of the frame, at the same place and scale."""
+        left = copy(self)
+        left.members = {name: row for name, row in self.members.items() if name not in removed}
+        used = {row[end] for row in left.members.values() for end in ("start", "end")}
+        left.supports = [row for row in self.supports if row["node"] in used]
+        return left
+
+    def is_column(self, member: str) -> bool:
+        """Tell whether a member is steeper than 45°."""
+        across, up = abs(self.axis(member))
+        return bool(up > across + 1e-9)
 
     def at(self, member: str, fraction: float) -> Floats:
         """Return a point of a member."""

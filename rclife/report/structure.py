@@ -38,11 +38,12 @@ class _Drawing:
         few = len(sections) <= len(COLOURS)
         self._colours = dict(zip(sections, COLOURS, strict=False)) if few else {}
         self.members: View = "Members and supports", partial(_draw_members, self._colours, segments)
+        self._removals = rows_of(model, "removals")
         cases = list(grouped(rows_of(model, "loads"), "case").items())
         self.actions: list[View] = [
             (
                 f"Load case {name}" + ", patterned" * any(x.get("pattern") for x in loads),
-                partial(draw_loads, loads),
+                partial(self._under, name, partial(draw_loads, loads)),
             )
             for (name,), loads in cases[:_MOST_LOAD_CASES]
         ]
@@ -50,7 +51,7 @@ class _Drawing:
         vehicles = grouped(rows_of(model, "vehicles"), "case", "vehicle", "first_member")
         for (name, vehicle, _), axles in list(vehicles.items())[:_MOST_LOAD_CASES]:
             title = f"{name}: {vehicle}"
-            self.actions.append((title, partial(draw_vehicle, axles)))
+            self.actions.append((title, partial(self._under, name, partial(draw_vehicle, axles))))
         if settlements := rows_of(model, "settlements"):
             self.actions.append(("Settlements", partial(draw_settlements, settlements)))
         if exposures := rows_of(model, "exposures"):
@@ -70,6 +71,12 @@ class _Drawing:
             add_legend(figure, key)
 
         return Plot(name, caption, draw, panels.height, width)
+
+    def _under(self, load_case: str, draw: Callable[[Sketch], None], sketch: Sketch) -> None:
+        """Draw on the members that stand under a load case."""
+        removed = {row["member"] for row in self._removals if row["case"] == load_case}
+        sketch.frame = sketch.frame.without(removed)
+        draw(sketch)
 
     def _panels(self, views: Sequence[View], width: float) -> Panels:
         legend = 1 + (len(self._colours) + 1) // 3 if self.members in views else 0
@@ -131,9 +138,7 @@ def _draw_exposures(exposures: Sequence[Row], sketch: Sketch) -> None:
     sketch.outline(FRAME_COLOUR, 1.6)
     places: dict[str, tuple[Row, Floats, Floats]] = {}
     for (member,), rows in grouped(exposures, "member").items():
-        side = (
-            -_inward(frame, member) if abs(frame.normal(member)[0]) > 0.7 else frame.normal(member)
-        )
+        side = -_inward(frame, member) if frame.is_column(member) else frame.normal(member)
         for number, row in enumerate(rows):
             line = _stretch(frame, row) + side * 4 * (number + 1) * sketch.symbol_point
             sketch.strokes([line], exposure_colour(row), 2.4 * sketch.zoom, layer=3)
@@ -152,7 +157,7 @@ def _inward(frame: Frame, member: str) -> Floats:
     """Beams are labelled above, and columns on the side that faces the middle of the frame."""
     normal = frame.normal(member)
     to_middle = (frame.low + frame.high) / 2 - frame.at(member, 0.5)
-    return -normal if abs(normal[0]) > 0.7 and normal @ to_middle < 0 else normal
+    return -normal if frame.is_column(member) and normal @ to_middle < 0 else normal
 
 
 def _labelled(frame: Frame) -> list[Row]:

@@ -114,6 +114,7 @@ def test_a_pushover_has_the_settlement_of_its_age_and_names_the_weakest_scenario
     found = {row["scenario"]: row["collapse_load_factor"] for row in table(result, "peaks")}
     settled = {"intact": 0, "a_later": 0, "s": 0.015, "z_half": 0.03}
     assert found == approx({name: (240 - 2083.3 * s) / 90 for name, s in settled.items()}, rel=1e-3)
+    assert {row["peak_load_factor"] for row in table(result, "peaks")} == {None}
     assert any("'z_half'" in note for note in result.notes)
 
 

@@ -150,6 +150,17 @@ def test_a_settlement_alone():
         assert values(found, "displacements", "dy")[1] == pytest.approx(-0.01 * share)
 
 
+@pytest.mark.parametrize("model", ["elastic", "plastic"])
+def test_creep_relaxes_the_forces_of_a_settlement_and_not_its_displacements(model):
+    case = span("10 kN/m", ("fixed", "fixed"), model=model, creep=1.5)
+    found = analysed(case | {"scenarios": {"s": {"settlements": {"B": "10 mm"}}}}, scenario="s")
+    assert values(found, "forces", "M")[0] == pytest.approx(-30e3 - 6 * EI * 0.01 / 36 / 2.5)
+    assert values(found, "displacements", "dy")[1] == pytest.approx(-0.01)
+    x = values(found, "forces", "position") / 6
+    exact = 0.01 * x**2 * (3 - 2 * x) + 1e4 * 6**4 / 24 / EI * (x * (1 - x)) ** 2
+    assert values(found, "forces", "deflection") == pytest.approx(-exact, abs=1e-7)
+
+
 def test_a_load_follows_the_age():
     case = span("w * (1 + t / decade)", model="elastic") | {"time": {"end": "20 year"}}
     case["variables"] = {"w": "10 kN/m", "decade": "10 year"}

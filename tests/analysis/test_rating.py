@@ -98,3 +98,35 @@ def test_load_factors_above_one_act_from_today(model):
     failed, clear = problem.margins(u)[rows] <= 0, abs(use - 1) > 0.01
     assert (failed == (use >= 1))[clear].all() and 5 < failed[-2].sum() < failed[-1].sum() - 5
     assert (problem.tally(u)["failed"][rows] == failed.sum(axis=1)).all()
+
+
+def test_a_scenario_is_rated_by_its_own_loads():
+    truck = "[{members: all, vehicle: {axles: %d kN}}]"
+    rows = rating(
+        "structure.bays=[6]",
+        f"loads.floor={truck % 100}",
+        f"scenarios.light.loads.floor={truck % 80}",
+        "analysis.load_factors=[1.1, 1.15, 1.35, 1.45]",
+        "method.type=form",
+    )
+    # Whichever truck is raised, the axle that 240 - 3 * 24 kN·m carries is 112 kN.
+    assert [row["vehicle_weight"] for row in rows] == pytest.approx([112e3] * 2, rel=0.005)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_load_factor_of_0_is_not_taken_for_1():
+    settings = [
+        *AGED[:2],
+        "structure.bays=[4.6]",
+        "time={end: 2 year}",
+        "method={type: monte_carlo, samples: 2000}",
+        "observations=[{limit_state: b, failed: false, time: 1 year}]",
+        "analysis.load_factors=[0, 1]",
+    ]
+    rows = rclife.run(parse_case(BEAM, settings), jobs=1).reliability.rows()
+    pf = {row["time"]: row["pf"] for row in rows if row["load_factor"] and not row["location"]}
+    # The moment is 2.645 q. By quadrature, the second year fails 2 % of those that survive one.
+    Mu = np.linspace(28, 172, 2001)
+    holds, density = norm.cdf(Mu, 79.35, 3.9675), norm.pdf(Mu, 100, 12)
+    second = 1 - (density @ holds**2) / (density @ holds)
+    assert pf == pytest.approx({1: 0, 2: second}, rel=0.25)

@@ -216,3 +216,9 @@ def test_the_example_in_the_manual_runs():
     assert not case.warnings
     assert tables["largest_settlement"].columns["status"] == ["ok"]
     assert all(f"`{name}`" in page for name in tables.keys() - {"convergence"})
+
+
+def test_a_displacement_that_creep_would_shrink_draws_a_warning():
+    sag = "limit_states.sag={type: displacement, node: B0, direction: x, limit: 50 mm}"
+    case = parse_case(TWO_SPANS, [sag, "analysis.creep=1.5"])
+    assert any("1 / (1 + φ)" in each for each in case.warnings)

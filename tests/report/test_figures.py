@@ -198,3 +198,14 @@ def test_a_sweep_of_peaks_names_values_that_share_no_unit(monkeypatch):
     figure, texts = swept(rows, monkeypatch)
     assert figure.axes[0].lines[0].get_ydata().tolist() == [2, 3, 4]
     assert {"1 MN", "500 kN", "as in the case", "peak load factor (–)"} <= set(texts)
+
+
+def test_the_loads_of_a_scenario_are_drawn_without_its_removed_column():
+    lost = "scenarios.lost={remove: B0-B1, loads: {floors: {members: all, udl: 5 kN/m}}}"
+    model = describe(parse_case(REGULAR % (2, 1), [lost]))
+    assert "B0-B1" not in model["loads"].columns["member"]
+    (plot,) = structure_plots(model)
+    members = {
+        axes.get_title(): len(axes.collections[0].get_segments()) for axes in drawn(plot)[0].axes
+    }
+    assert (members["Load case floors"], members["Load case floors in lost"]) == (5, 4)

@@ -60,9 +60,7 @@ class ObservedEvent:
         held |= _held(keys, field, inputs, rows[history[after]].time)
         if not (inputs.case.time and keys.is_test):
             return cls(keys.failed, history[: after + 1], share, held)
-        ordinary = keys.model_copy(
-            update={"given": {}, "load_factor": min(keys.load_factor or 1, 1)}
-        )
+        ordinary = keys.model_copy(update={"given": {}, "load_factor": min(keys.factor, 1)})
         life = None if keys.failed else cls.of(ordinary, field, inputs, rows, scenario)
         step = step_at(inputs, rows[history[after]].time)
         return cls(keys.failed, history[: after + 1], share, held, step, life)
@@ -106,12 +104,11 @@ def _history(
     if not own:
         known = list(dict.fromkeys(places))
         raise InputError(unknown("location", str(keys.location), known), (*field, "location"))
-    factor = 1.0 if keys.load_factor is None else keys.load_factor
-    key, wanted = "load_factor", factor
+    key, wanted = "load_factor", keys.factor
     if times := sorted({row.time for _, row in own if row.time is not None}):
         if len(times) > 1 or len(own) == 1:
             key, wanted = "time", age / YEAR
-            own = [(n, row) for n, row in own if abs((row.load_factor or 1.0) - factor) <= _CLOSE]
+            own = [(n, row) for n, row in own if abs(row.factor - keys.factor) <= _CLOSE]
         if not own:
             raise InputError("the run has no rows at this load factor", (*field, "load_factor"))
         if key != "time" and keys.time is not None and abs(keys.time / YEAR - times[0]) > _CLOSE:

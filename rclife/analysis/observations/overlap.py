@@ -29,7 +29,7 @@ def _overlaps(case: Case, seen: Event, observed: LimitState, judged: LimitState)
     if isinstance(observed, Structural) and isinstance(judged, Structural):
         acting = values_in((case.loads, case.scenarios))
         loads = frozenset[str]().union(*map(case.random_names, acting))
-        return given.isdisjoint(loads) and bool(loads or (seen.load_factor or 1) >= 1)
+        return given.isdisjoint(loads) and bool(loads or seen.factor >= 1)
     if isinstance(observed, Expression) and isinstance(judged, Expression):
         met, loads = case.random_names(observed.g) - given, _loads(case, judged.g)
         returns = any(case.random_variables[name].is_process for name in loads & met)

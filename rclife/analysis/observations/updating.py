@@ -214,14 +214,14 @@ def _settle_observed_rows(estimates: Estimates, run: Run) -> None:
             continue
         if not (case.time or event.failed) and case.loads_of(event.limit_state):
             continue  # it survived other loads than those to come
-        seen = (event_age(event, case) / YEAR, event.load_factor or 1.0)
+        seen = (event_age(event, case) / YEAR, event.factor)
         names = {event.limit_state}
         names |= case.implied_by(names) if event.is_whole_survival else set()
         for number, row in enumerate(rows):
             if row.limit_state not in names or row.location != event.location:
                 continue
             highest = past.limit(step_at(run.inputs, row.time)) if past.steps else np.inf
-            step = np.array([row.time or 0.0, min(row.load_factor or 1.0, highest)])
+            step = np.array([row.time or 0.0, min(row.factor, highest)])
             decided = ((step - seen) * (1 if event.failed else -1) > -1e-6).all()
             decided &= not np.ptp(fresh_starts(case, row, [step[0], seen[0]]))
             scenario, parting = variants[row.scenario]

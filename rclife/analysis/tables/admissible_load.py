@@ -7,12 +7,14 @@ from scipy.special import ndtr, ndtri
 
 from rclife.analysis.criteria import CLOSE, criteria_of
 from rclife.analysis.observations.events import step_at
-from rclife.analysis.rows import histories
+from rclife.analysis.rows import Row, histories
 from rclife.analysis.run import Run
 from rclife.analysis.tables.targets import judged
 from rclife.arrays import Floats, Ints
-from rclife.case.schema.loads import NodalLoad, VehicleLoad
+from rclife.case import Case
+from rclife.case.schema.loads import Load, NodalLoad, VehicleLoad
 from rclife.model.stages import raised_cases
+from rclife.model.timeline import variant_names
 from rclife.results.result import Line, Table
 
 # An estimate with a wider scatter than this, about ten failures' worth, places no load.
@@ -21,10 +23,15 @@ _MOST_COV = 0.33
 
 def tables(run: Run) -> dict[str, Table]:
     """Read each target off the curve of β against the load factor, at each age of a history."""
+    # A load factor of 0 has no logarithm to interpolate in.
+    loaded = (
+        history[[run.rows[number].factor > 0 for number in history]]
+        for history in histories(run.rows, by_load=True)
+    )
     lines = [
         line
-        for history in histories(run.rows, by_load=True)
-        if run.rows[history[0]].location is None and len(history) > 1
+        for history in loaded
+        if len(history) > 1 and run.rows[history[0]].location is None
         for line in _lines(run, history)
     ]
     lines.sort(key=lambda line: -float(line.get("time") or 0.0))
@@ -34,13 +41,14 @@ def tables(run: Run) -> dict[str, Table]:
         "in the raised case, times the factor."
     )
     units = {"load": "N"} | ({"time": "year"} if run.case.time else {})
-    if weight := _vehicle_weight(run):
+    weights = [_vehicle_weight(_case_of(run, str(line["scenario"]))) for line in lines]
+    if np.isfinite(weights).any():
         note += (
             " vehicle_weight is the sum of the axles without their factors, times the load factor."
         )
         for end in "", "_lower", "_upper":
             units[f"vehicle_weight{end}"] = "N"
-            for line in lines:
+            for line, weight in zip(lines, weights, strict=True):
                 line[f"vehicle_weight{end}"] = weight * float(line[f"load_factor{end}"] or np.nan)
     return {"admissible_load": Table.from_rows("Admissible load", lines, units, note)}
 
@@ -76,7 +84,7 @@ def _lines(run: Run, history: Ints) -> Iterator[Line]:
             "load_factor": factor,
             "load_factor_lower": _crossing(factors, upper, target, -1) if status == "ok" else None,
             "load_factor_upper": _crossing(factors, lower, target, 1) if status == "ok" else None,
-            "load": factor * _largest_force(run, first.time),
+            "load": factor * _largest_force(run, first),
             "status": status,
         }
 
@@ -109,15 +117,23 @@ def _crossing(factors: Floats, pf: Floats, target: float, side: int = 0) -> floa
     return float(max(found))
 
 
-def _vehicle_weight(run: Run) -> float | None:
+def _case_of(run: Run, variant: str) -> Case:
+    """Return the case with the loads of a variant's scenario."""
+    return run.frame.of_variant(variant_names(run.case).index(variant))[0].case
+
+
+def _raised_loads(case: Case) -> Iterator[Load]:
+    return (load for name in raised_cases(case) for load in case.loads[name])
+
+
+def _vehicle_weight(case: Case) -> float:
     """Return the gross weight of the one vehicle that is raised, if there is just one."""
-    raised = (load for name in raised_cases(run.case) for load in run.case.loads[name])
-    weights = [load.vehicle.weight for load in raised if isinstance(load, VehicleLoad)]
-    return weights[0] if len(weights) == 1 and run.case.plan.increase else None
+    weights = [load.vehicle.weight for load in _raised_loads(case) if isinstance(load, VehicleLoad)]
+    return (weights[0] if len(weights) == 1 and case.plan.increase else None) or np.nan
 
 
-def _largest_force(run: Run, age: float | None) -> float:
-    raised = (load for name in raised_cases(run.case) for load in run.case.loads[name])
-    mean = run.means.at_step(step_at(run.inputs, age)).evaluate
+def _largest_force(run: Run, row: Row) -> float:
+    raised = _raised_loads(_case_of(run, row.scenario))
+    mean = run.means.at_step(step_at(run.inputs, row.time)).evaluate
     forces = [np.hypot(mean(f.Fx), mean(f.Fy)) for f in raised if isinstance(f, NodalLoad)]
     return float(max(forces, default=0.0)) or np.nan

@@ -79,10 +79,15 @@ def _tables(run: Run) -> dict[str, Table]:
     if case.scenarios:
         run.notes.append(f"The response is that of the scenario that collapses first, '{weakest}'.")
         peaks: list[Line] = [
-            {"scenario": name, "peak_load_factor": each.peak, "collapse_load_factor": each.collapse}
+            {
+                "scenario": name,
+                # Unless it buckles, an elastic path just ends where it is told to.
+                "peak_load_factor": each.peak if frame.law.yields or each.has_peaked else None,
+                "collapse_load_factor": each.collapse,
+            }
             for name, each in pushovers.items()
         ]
-        found["peaks"] = Table.from_rows("Peak of each scenario", peaks)
+        found["peaks"] = Table.from_rows("Collapse of each scenario", peaks)
     note = "With each limit state's model error at its mean. An infinite factor is never reached."
     return found | {"limit_loads": Table.from_rows("Limit states at the means", limits, note=note)}
 

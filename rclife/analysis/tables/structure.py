@@ -1,6 +1,7 @@
 """Tables of a case's structure as it was understood, for `check` and for reports."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from rclife.analysis.tables.along_members import along_members, at_means
 from rclife.case import Case, Value
@@ -38,13 +39,12 @@ _BAR_UNITS = {"area": "m^2", "depth": "m", "diameter": "m", "cover": "m"}
 _STIRRUP_UNITS = dict.fromkeys(("diameter", "spacing", "cover"), "m")
 
 
-def describe(case: Case, mesh: Mesh | None = None) -> dict[str, Table]:
-    """Describe the structure at the means. Without a mesh, it is built and checked."""
-    if mesh is None:
-        mesh = build_mesh(case)
-        refuse_unanswerable(case, mesh)
-        for name in altering(case):
-            altered_mesh(altered_case(case, name), mesh)
+def describe(case: Case) -> dict[str, Table]:
+    """Build and check the structure, and describe it at the means."""
+    mesh = build_mesh(case)
+    refuse_unanswerable(case, mesh)
+    for name in altering(case):
+        altered_mesh(altered_case(case, name), mesh)
     means, xy = Inputs(case).means(), {"x": "m", "y": "m"}
     nodes: list[Line] = [{"node": n, "x": x, "y": y} for n, (x, y) in mesh.layout.nodes.items()]
     tables = {
@@ -54,6 +54,7 @@ def describe(case: Case, mesh: Mesh | None = None) -> dict[str, Table]:
         "supports": Table.from_rows("Supports", list(_supports(case)), _SPRING_UNITS),
         "loads": _load_table(list(_loads(case, means))),
         "vehicles": Table.from_rows("Vehicles, at the means", list(_vehicles(case)), _AXLE_UNITS),
+        "removals": Table.from_rows("Removed members", list(_removals(case))),
         "settlements": Table.from_rows(
             "Settlements", list(_settlements(case)), _settlement_units(case)
         ),
@@ -207,8 +208,20 @@ def _settlement_units(case: Case) -> dict[str, str]:
 
 def _load_cases(case: Case) -> Iterator[tuple[str, tuple[Load, ...]]]:
     yield from sorted(case.loads.items())
+    for name in altering(case):
+        loads = altered_case(case, name).loads
+        yield from ((_in(name, key), loads[key]) for key in sorted(case.scenarios[name].loads))
+
+
+def _in(scenario: str, load_case: str) -> str:
+    return f"{load_case} in {scenario}"
+
+
+def _removals(case: Case) -> Iterator[Line]:
+    """Yield the members that are gone under each load case of a scenario's own."""
     for name, scenario in sorted(case.scenarios.items()):
-        yield from ((f"{key} in {name}", own) for key, own in sorted(scenario.loads.items()))
+        for key, member in product(sorted(scenario.loads), scenario.remove):
+            yield {"case": _in(name, key), "member": member}
 
 
 def _sections(case: Case, means: Values) -> Iterator[Line]:

@@ -6,10 +6,7 @@ from rclife.case.checks.extent import sections_under
 from rclife.case.checks.part import check
 from rclife.case.schema.base import Finding, Slip
 from rclife.case.schema.case import Case
-from rclife.case.schema.limit_states import (
-    Damage,
-    Durability,
-)
+from rclife.case.schema.limit_states import Damage, Displacement, Durability
 from rclife.case.schema.sections import DrawnSection
 from rclife.errors import InputError
 
@@ -18,6 +15,13 @@ from rclife.errors import InputError
 def _damage(part: Damage, case: Case) -> Iterator[Finding]:
     if case.mean(part.threshold) >= 1:
         yield InputError("damage lies between 0 and 1", ("threshold",))
+
+
+@check.register
+def _displacement(part: Displacement, case: Case) -> Iterator[Finding]:
+    if case.analysis and case.analysis.creep and case.moved_supports:
+        message = "with 'creep', this sees only 1 / (1 + φ) of the movement that a settlement gives"
+        yield Slip(f"{message}; check it in a run without 'creep'")
 
 
 @check.register

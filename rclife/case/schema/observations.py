@@ -117,15 +117,19 @@ class Event(Model):
         return self
 
     @property
+    def factor(self) -> float:
+        """The factor on the raised load, which may be 0."""
+        return 1.0 if self.load_factor is None else self.load_factor
+
+    @property
     def is_test(self) -> bool:
         """Whether it had a load of its own. Surviving a lower factor says no more than its rows."""
-        factor = self.load_factor or 1
-        return bool(self.given) or factor > 1 or (self.failed and factor < 1)
+        return bool(self.given) or self.factor > 1 or (self.failed and self.factor < 1)
 
     @property
     def is_whole_survival(self) -> bool:
         """Whether nothing failed anywhere, under at least the loads as written."""
-        return not self.failed and self.location is None and (self.load_factor or 1) >= 1
+        return not self.failed and self.location is None and self.factor >= 1
 
 
 class Survey(Model):

@@ -22,7 +22,6 @@ from rclife.model.loads import AXES
 from rclife.model.mesh import spring_stiffness, spring_values
 from rclife.model.sections import section_name, take_sections
 from rclife.model.solvers.protocol import Step
-from rclife.model.stiffness import gross_stiffnesses
 
 
 @dataclass
@@ -54,9 +53,8 @@ class LinearModel:
 
     def __init__(self, frame: Frame) -> None:
         self._frame, case, mesh = frame, frame.case, frame.mesh
-        gross = gross_stiffnesses(case, list(frame.mean_sections.values()), frame.site_of_end)
-        self.bending, self._springs = gross[0], spring_stiffness(case, mesh, frame.inputs.means())
-        self._stiffnesses = *gross, self._springs[:, 0]
+        self._stiffnesses = frame.mean_stiffnesses()
+        self.bending, self._springs = self._stiffnesses[0], self._stiffnesses[-1][:, None]
         self._moved = sorted({(node, AXES[way]) for node, way in case.moved_supports})
         self.cases = np.append(frame.loads.cases, [SETTLEMENTS] * len(self._moved))
         springs, count = mesh.spring_dofs, len(self.cases)
