@@ -174,5 +174,6 @@ def _most_telling(row: Row) -> tuple[bool, float, float]:
 
 def _name_some(rows: Sequence[Row]) -> str:
     first = sorted(rows, key=_most_telling)[:_NAMED_ROWS]
-    rest = f", and {len(rows) - len(first):,} more rows" if len(rows) > len(first) else ""
+    more = len(rows) - len(first)
+    rest = f", and {more:,} more row{'s' * (more > 1)}" if more else ""
     return "; ".join(map(str, first)) + rest

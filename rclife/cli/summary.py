@@ -149,6 +149,8 @@ def _telling_rows(name: str, table: Table) -> Table:
         return replace(firsts, title=_FIRST_EVENTS)
     if name == "repair_options" and "service_life" in table.columns:
         return _lives(table)
+    if name == "mean_reduction":
+        return table.take(row for row, count in enumerate(table.columns["members"]) if count)
     if name == "failure_tree":
         return _rows_with(table, "time", table.columns["time"][0])
     return _rows_with(table, "location", None) if name in _WHOLE_STRUCTURE_ONLY else table

@@ -98,6 +98,7 @@ def sweep(
         else:
             targets_path.unlink(missing_ok=True)
     click.echo(text, nl=False)
+    _warn_of_earlier_variants(folder, variants)
 
     from rclife.report import plot_sweep
 
@@ -108,6 +109,19 @@ def sweep(
         ran = [variant for variant in variants if rows[variant][0]["status"] != "error"]
         exit_codes += [_require_targets(variant, verdicts[variant]) for variant in ran]
     raise click.exceptions.Exit(max(exit_codes))
+
+
+def _warn_of_earlier_variants(folder: Path, variants: list["Variant"]) -> None:
+    """Their files are kept, and would hide from `compare` that they have left the sweep."""
+    own = {variant.file_name for variant in variants}
+    if others := sorted({path.name for path in folder.glob("variant_*.h5")} - own):
+        print_warnings(
+            [
+                f"{folder} also holds results that are not of this sweep: {others[0]}"
+                f"{f' and {len(others) - 1} more' * (len(others) > 1)}. `rclife compare` counts "
+                "them too, so delete them or use an empty folder."
+            ]
+        )
 
 
 def _require_targets(variant: "Variant", verdicts: "Rows") -> int:

@@ -8,8 +8,9 @@ from typing import Any
 from rclife.results.display import format_cell
 from rclife.results.result import ROW_KEYS, Cell, Table
 
-# The start of the note that is shown beside the verdict.
+# The starts of the notes that are shown beside the verdict.
 NO_MODEL_ERROR = "No model error is given for"
+FINAL_READING = "A measured settlement is taken as the final one"
 _Row = dict[str, Any]
 _STEPS_BY_HISTORIES = {1: 5, 2: 4, 3: 3, 4: 3, 5: 2, 6: 2}
 _LOCATION_ROWS = 8
@@ -60,7 +61,7 @@ def is_elastic(notes: Iterable[str]) -> bool:
 
 def caveats(notes: Iterable[str]) -> list[str]:
     """Return the notes that qualify the verdict."""
-    return [note for note in notes if note.startswith(NO_MODEL_ERROR)]
+    return [note for note in notes if note.startswith((NO_MODEL_ERROR, FINAL_READING))]
 
 
 def histories(rows: Sequence[_Row]) -> list[list[_Row]]:

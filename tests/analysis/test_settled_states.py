@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 import rclife
 from rclife.case import parse_case
+from rclife.results.highlights import caveats
 
 # The end support sinks, so the middle one has M = 4.5 q + 2.5 s, in kN m, kN/m and mm.
 BEAM = """
@@ -49,6 +50,7 @@ def beta(mean, std):
 def test_a_measured_settlement_weighs_the_scenarios_and_narrows_a_random_one(measured, std):
     reading = f"{{quantity: settlement, node: A0, measured: {measured} mm, std: {std} mm}}"
     result = run(f"observations=[{reading}]")
+    assert "taken as the final one in slight, severe." in " ".join(caveats(result.notes))
     weights = PRIOR * norm.pdf(measured, [0, 10, 30], np.hypot([0, 0, 8], std))
     weights /= weights.sum()
     chances = figures(result.tables["scenario_probabilities"], "probability")

@@ -1,5 +1,6 @@
 """Verdicts on a target's own period and load, from today, against quadrature."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -369,6 +370,19 @@ def test_only_loads_and_formulas_follow_the_age(setting):
     ageing = ["variables.life=90 year", "variables.left=1 - t / life", "variables.gap=9 mm"]
     with pytest.raises(InputError, match="only loads and formulas can follow the age"):
         parse_case(BEAM, [*ageing, "time={end: 50 year, step: 10 year}", setting])
+
+
+def test_the_refusal_of_a_mean_that_follows_the_age_shows_the_way_that_works():
+    case = ["variables={rate: 0.5 mm/year, gap: 40 mm}", "limit_states.g.g=gap - loss"]
+    case += ["time={end: 50 year, step: 50 year}", "method=form"]
+    refused = "variables.loss={distribution: lognormal, mean: rate * t, cov: 0.3}"
+    with pytest.raises(InputError, match="drawn once for life") as error:
+        parse_case(FORMULA, [*case, refused])
+    advice = re.findall(r"'(loss\w*): (.*?)'", str(error.value))
+    case += [f"variables.{name}={value}" for name, value in advice]
+    spread = np.sqrt(np.log(1 + 0.3**2))
+    last = run(FORMULA, *case).reliability.columns["beta"][-1]
+    assert last == pytest.approx(np.log(40 / 25) / spread + spread / 2, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -75,6 +75,13 @@ def test_a_rerun_computes_only_what_is_new_changed_or_damaged(sweep):
     assert "Skipped" not in sweep("--vary", LOADS, "--seed", "5")[1]
 
 
+def test_the_result_of_a_variant_that_has_left_the_sweep_draws_a_warning(sweep):
+    (_, left), errors = sweep("--vary", LOADS)
+    assert "Warning" not in errors
+    errors = sweep("--vary", "variables.S.mean=100 kN")[1]
+    assert f"not of this sweep: {left['result']}. " in errors
+
+
 def test_variants_from_a_spreadsheet(sweep):
     text = "My study\r\nvariables.S.mean;variables.R.mean\r\n\r\n87,5 kN;\r\n100 kN;350 kN\r\n"
     Path("v.csv").write_bytes(text.encode("utf-16"))

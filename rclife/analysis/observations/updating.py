@@ -36,6 +36,7 @@ from rclife.probability.problem import Problem
 from rclife.probability.settings import Settings
 from rclife.probability.updating.evidence import IMPOSSIBLE, SURPRISING, ImpossibleObservation
 from rclife.probability.updating.update import Update, update
+from rclife.results.highlights import FINAL_READING
 from rclife.years import YEAR
 
 _FEW_EFFECTIVE_SAMPLES = 200
@@ -54,7 +55,23 @@ def apply_observations(run: Run) -> Update:
             f"With no 'time', a survival is that of one earlier reference period, with its own "
             f"maxima of {', '.join(past)}. The probabilities are for the next period."
         )
+    if ended := _read_as_final(run.case):
+        run.notes.append(
+            f"{FINAL_READING} in {', '.join(ended)}. If the support is still moving, give 'time' "
+            "and the scenario's 'settles', or observe the part of the movement that is done."
+        )
     return found
+
+
+def _read_as_final(case: Case) -> list[str]:
+    """Return the scenarios whose settlement was measured, and does not grow with time."""
+    readings = (each for each in case.observations if not isinstance(each, Event))
+    nodes = {node for each in readings for node in (each.node, each.relative_to)}
+    return [
+        name
+        for name, each in case.scenarios.items()
+        if nodes & each.settlements.keys() and not each.alters and not (case.time and each.settles)
+    ]
 
 
 def _states(run: Run) -> list[State]:

@@ -126,9 +126,12 @@ def _random(name: str, written: dict[str, Any], scope: Scope, dated: set[str]) -
             raise InputError("this cannot follow the age; 'mean' and 'std' can", (key,))
     keys = DistributionKeys.model_validate(written, context=at_first)
     if following and not (keys.maximum_over or keys.lasts):
+        trend = f"({written['mean']})" if following == ["mean"] else "(an expression of t)"
         raise InputError(
-            "only the parameters of a load with 'maximum_over' or 'lasts' can follow the age; "
-            "write another variable as an expression of this one and the age",
+            "this variable is drawn once for life, so its distribution cannot follow the age. "
+            f"Draw its scatter alone, as in '{name}_scatter: {{distribution: lognormal, mean: 1, "
+            f"cov: 0.3}}', and write '{name}: {name}_scatter * {trend}'. "
+            "Only a load that is drawn anew, with 'maximum_over' or 'lasts', can follow it here",
             (following[0],),
         )
     if keys.lasts and keys.lasts * limits.PULSES_A_SECOND < 1:
