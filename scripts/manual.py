@@ -1,11 +1,13 @@
 """Follow the README, the tutorial and the guides as a reader would, and check what they quote.
 
-    python -m scripts.manual [--renew] [--verbose] [PAGE]...
+    python -m scripts.manual [--renew] [--verbose] [--quick] [PAGE]...
 
 A block is saved as a file if the sentence before it ends with a name, as in "Save as `a.yaml`:".
 In a `console` block, `$` starts a command, and the lines under it must be printed in that order.
 A command must exit with 0, unless `$ echo $?` follows. Each sum in a `text` block is worked out.
+Every figure of the prose must stand in a block, and so must every command and every YAML value.
 `--renew` writes today's figures into the `console` blocks, and leaves the prose to you.
+`--quick` stops at the heading "Going further", as `make test` does; `make crosscheck` goes on.
 """
 
 import argparse
@@ -25,10 +27,14 @@ ROOT = Path(__file__).resolve().parents[1]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 PAGES = [ROOT / "README.md", TUTORIAL, *sorted(ROOT.glob("docs/guides/*.md"))]
 BLOCK = re.compile(r"(?:`([\w./-]+)`:\n\n)?^```(\w+)\n(.*?)^```", re.S | re.M)
+FURTHER = "\n## Going further\n"
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:,\d{3})*(?:\.\d+)?(?:e-?\d+)?")
 # Another processor rounds differently, which can send an adaptive method along another path.
 # A rare probability has a cov of up to 5%, but the β on its line is held closely.
 TOLERANCE, RARE_TOLERANCE, RARE = 0.02, 0.2, 0.01
+# Digits that are part of a name, and the units in which the prose quotes an input.
+NAME = re.compile(r"`.*?`|\]\(.*?\)|^#.*|\bEN \d[\d-]*", re.M)
+QUOTED = re.compile(rf"(about (?:1 in )?)?({NUMBER.pattern})( (?:year|kN/m|kN|mm|m)(?=s?\b))?")
 
 Shell = Callable[[str], tuple[int, str]]
 
@@ -43,7 +49,7 @@ def in_this_process(command: str) -> tuple[int, str]:
         return in_a_shell(command)
     command, _, target = command.partition(" > ")
     arguments = shlex.split(command)[1:]
-    arguments += ["--jobs", "1"] * (arguments[0] in ("run", "sweep", "solve"))
+    arguments += ["--jobs", "1"] * (arguments[0] in ("run", "sweep", "solve", "optimise"))
     done = CliRunner().invoke(main, arguments, catch_exceptions=False)
     if target:
         Path(target).write_text(done.stdout, encoding="utf-8")
@@ -109,14 +115,43 @@ def wrong_sums(block: str) -> Iterator[str]:
                 yield f"{line}, but it is {eval(sum_):.5g}"
 
 
+def in_blocks(text: str) -> str:
+    return "".join(block[3] for block in BLOCK.finditer(text))
+
+
 def unfounded_figures(text: str) -> Iterator[str]:
-    """Yield the decimal figures of the prose that no block of the page holds."""
-    shown = [abs(each) for block in BLOCK.finditer(text) for each in figures(block[3])]
-    prose = re.sub(r"`.*?`|\]\(.*?\)", "", BLOCK.sub("", text))
-    for figure in map(abs, figures(prose)):
-        step = last_place(figure)
-        if step < 1 and all(abs(each - figure) > 0.51 * step for each in shown):
-            yield f"the prose has {figure}, which no block shows"
+    """Yield the figures of the prose that no block holds.
+
+    A figure must round from one in its own section, with which the page's opening counts, or
+    stand with its unit anywhere on the page. After "about", its final zeros are not significant.
+    """
+    opening, *sections = re.split(r"^(?=## )", text, flags=re.M)
+    for section in [opening + "".join(sections[:1]), *sections[1:]]:
+        shown = [abs(each) for each in figures(in_blocks(section))]
+        for quoted in QUOTED.finditer(NAME.sub("", BLOCK.sub("", section))):
+            about, digits, unit = quoted.groups()
+            figure = abs(figures(digits)[0])
+            step = last_place(figure.normalize() if about and "." not in digits else figure)
+            if unit and re.search(rf"(?<![\d.]){re.escape(digits)}{unit}\b", in_blocks(text)):
+                continue
+            if all(abs(each - figure) > 0.51 * step for each in shown):
+                yield f"the prose has {figure}, which no block of its section shows"
+
+
+def examples_not_run(text: str) -> Iterator[str]:
+    """Yield the blocks that `follow` passes over, and the prose's examples that are in no block."""
+    for name, language, body in BLOCK.findall(text):
+        if not name and language not in ("console", "text"):
+            yield f"this block is neither saved nor run: {body.splitlines()[0]}"
+        elif name and name not in in_blocks(text):
+            yield f"no command uses {name}"
+    for code in re.findall(r"`(.*?)`", BLOCK.sub("", text)):
+        if " " in code and code not in in_blocks(text):
+            yield f"the prose has `{code}`, which no block runs"
+
+
+def before_going_further(text: str) -> str:
+    return text.partition(FURTHER)[0]
 
 
 def follow(text: str, shell: Shell = in_this_process) -> tuple[list[str], str]:
@@ -150,15 +185,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("--renew", action="store_true")
     parser.add_argument("--verbose", action="store_true")
+    parser.add_argument("--quick", action="store_true")
     parser.add_argument("pages", nargs="*", type=Path, default=PAGES)
     options, count = parser.parse_args(), 0
     for page in options.pages:
         text = page.read_text(encoding="utf-8")
-        faults, renewed = follow(text, aloud if options.verbose else in_this_process)
+        followed = before_going_further(text) if options.quick else text
+        faults, renewed = follow(followed, aloud if options.verbose else in_this_process)
         if options.renew:
-            page.write_text(text := renewed, encoding="utf-8")
+            page.write_text(text := renewed + text[len(followed) :], encoding="utf-8")
         if page.name != "README.md":
-            faults += unfounded_figures(text)
+            faults += [*unfounded_figures(text), *examples_not_run(text)]
         print(f"{page.name}: {len(faults)} faults", *faults, sep="\n  ", flush=True)
         count += len(faults)
     sys.exit(count > 0)
