@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rclife.analysis.diagnostics import range_warnings
+from rclife.analysis.diagnostics import model_note, range_warnings
 from rclife.analysis.loaded_frame import (
     Failure,
     LoadedFrame,
@@ -214,9 +214,8 @@ def _findings(case: Case, failure: Failure, utilisation: Table) -> Iterator[str]
 
 def _notes(frame: Frame, scenario: str, age: float | None) -> Iterator[str]:
     plan, law = frame.case.plan, frame.law
-    on = ", ".join(plan.switches_on)
     yield f"Every variable is at its mean. Scenario: {scenario}, {_when(age)}."
-    yield f"Frame model: {law.name}. Switches on: {on or 'none'}."
+    yield model_note(frame)
     if age and law.yields and frame.case.ages:
         yield "The loads go on a frame that has the sections of that age, and no earlier damage."
     if plan.rigid_joints and frame.mesh.arms.any():

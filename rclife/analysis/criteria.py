@@ -12,14 +12,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from rclife.analysis.observations.overlap import overlapping_survivals
+from rclife.analysis.rows import CLOSE
 from rclife.case import Case
 from rclife.case.checks.observations import event_age
 from rclife.case.schema.limit_states import Durability
 from rclife.probability.targets import Target
 from rclife.years import in_years
 
-# Ages in years that agree this closely are the same.
-CLOSE = 1e-6
 # In years: the design working life of a temporary structure (EN 1990, table 2.1).
 _SHORTEST_LIFE = 10
 RETURNING = "give the loads that return a 'maximum_over'"

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from rclife.analysis.criteria import CLOSE, Criterion, criteria_of
+from rclife.analysis.criteria import Criterion, criteria_of
 from rclife.analysis.first_failures import FirstFailures
 from rclife.analysis.observations.states import State
 from rclife.analysis.periods import steps_before
-from rclife.analysis.rows import Row, fresh_starts, histories, option_of
+from rclife.analysis.rows import CLOSE, Row, fresh_starts, histories, option_of
 from rclife.arrays import Floats, Ints
 from rclife.case.schema.restarts import is_renewed_whole, restarts
 from rclife.probability.intervals import binomial_lower, binomial_upper

@@ -29,8 +29,7 @@ _CONDITION = "condition: "
 def tables(run: "Run") -> dict[str, Table]:
     """Add the notes and warnings on the frame; there is no table."""
     case, frame = run.case, run.frame
-    on = ", ".join(case.plan.switches_on)
-    run.notes.append(f"Frame model: {frame.law.name}. Switches on: {on or 'none'}.")
+    run.notes.append(model_note(frame))
     run.notes += _unread_properties(frame)
     if case.plan.creep and case.scenarios:
         run.notes.append(f"Creep: settlements act as if divided by 1 + {case.plan.creep}.")
@@ -107,3 +106,9 @@ def _condition_warnings(tallies: Arrays, samples: int) -> Iterator[str]:
             f"{turned:,} of {samples:,} samples turned by 0.5 rad while their load still rose; "
             "their load at 0.1 rad is taken as their collapse."
         )
+
+
+def model_note(frame: Frame) -> str:
+    """Name the model and its switches. The report reads them back from this sentence."""
+    on = ", ".join(frame.case.plan.switches_on)
+    return f"Frame model: {frame.law.name}. Switches on: {on or 'none'}."

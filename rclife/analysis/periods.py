@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rclife.analysis.criteria import CLOSE, criteria_of, presumes_survival
-from rclife.analysis.rows import Row, fresh_starts, histories
+from rclife.analysis.criteria import criteria_of, presumes_survival
+from rclife.analysis.rows import CLOSE, Row, fresh_starts, histories
 from rclife.arrays import Bools, Floats, Ints
 from rclife.case import Case
 from rclife.years import in_years

@@ -19,7 +19,7 @@ from rclife.results.highlights import judged_factor
 from rclife.years import in_years
 
 # Ages in years that agree this closely are the same.
-_CLOSE = 1e-6
+CLOSE = 1e-6
 
 
 class Row(NamedTuple):
@@ -101,7 +101,7 @@ def fresh_starts(case: Case, row: Row, times: Sequence[float] | Floats) -> Float
     dates = [0.0]
     if any(getattr(state, "share", None) for state in case.limit_states.values()):
         dates += map(in_years, restarts(case, row.limit_state, option_of(case, row)))
-    return np.array(dates)[np.searchsorted(dates[1:], np.asarray(times) - _CLOSE)]
+    return np.array(dates)[np.searchsorted(dates[1:], np.asarray(times) - CLOSE)]
 
 
 def nested_rows(case: Case, rows: Sequence[Row]) -> list[Ints]:

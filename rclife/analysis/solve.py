@@ -12,7 +12,6 @@ from rclife.analysis.criteria import criteria_of
 from rclife.analysis.rows import Row
 from rclife.analysis.unknown_input import UnknownInput
 from rclife.case import Case, vary_case
-from rclife.case.schema.limit_states import System
 from rclife.case.schema.observations import Event
 from rclife.case.schema.scenarios import INTACT
 from rclife.case.spelling import unknown
@@ -192,9 +191,7 @@ def narrowed(case: Case, goal: Goal, paths: Sequence[str], with_costs: bool = Fa
         # A repair is paid only if the frame has not collapsed.
         collapses = (name for name, state in case.limit_states.items() if state.type == "collapse")
         needed = needed.union(case.costs.failure, collapses) or set(case.limit_states)
-    for _ in case.limit_states:
-        states = [case.limit_states[name] for name in needed]
-        needed |= {part for state in states if isinstance(state, System) for part in state.of}
+    needed = {part for name in needed for part in case.with_parts(name)}
     dropped = [f"limit_states.{name}" for name in case.limit_states if name not in needed]
     dropped += [f"targets.{name}" for name in case.targets if name not in wanted]
     dropped += [key for key in ("sensitivity", *["costs"] * (not with_costs)) if getattr(case, key)]

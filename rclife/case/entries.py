@@ -73,11 +73,15 @@ class Entry:
         """The entries of a mapping; nothing for anything else."""
         return self.content if isinstance(self.content, dict) else {}
 
+    @property
+    def given(self) -> dict[str, Entry]:
+        """The entries of a mapping that are not null, in a new dictionary."""
+        return {key: item for key, item in self.mapping.items() if item.content is not None}
+
     def plain(self) -> Any:
         """Plain Python data, without the keys that are null."""
         if isinstance(self.content, dict):
-            kept = self.content.items()
-            return {key: item.plain() for key, item in kept if item.content is not None}
+            return {key: item.plain() for key, item in self.given.items()}
         if isinstance(self.content, list):
             return [item.plain() for item in self.content]
         return self.content

@@ -62,7 +62,7 @@ class _Commands(click.Group):
 @click.group(
     "rclife",
     cls=_Commands,
-    # The names let click suggest the nearest one after a slip.
+    # The names let click suggest the nearest one after a typing error.
     commands={name: click.Command(name) for name in _COMMANDS},
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Exit codes: 0 done; 1 a comparison failed or a required target was missed; "

@@ -83,3 +83,8 @@ def require_other_file(output: Path, source: Path) -> None:
     """Refuse an output that would overwrite the command's own input."""
     if output.resolve() == source.resolve():
         raise InputError(f"cannot write {output}: it is the file being read")
+
+
+def page_beside(result: Path) -> Path:
+    """Return the usual path of a result's report."""
+    return result.parent / f"{result.name.removesuffix('.h5')}.html"

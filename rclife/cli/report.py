@@ -18,7 +18,7 @@ def report(result_path: Path, output: Path | None, figures: Path | None) -> None
     from rclife.results.file import read_result
 
     result = read_result(result_path)
-    output = output or result_path.parent / f"{result_path.name.removesuffix('.h5')}.html"
+    output = output or options.page_beside(result_path)
     options.require_other_file(output, result_path)
     require_writable(output)
     saved = write_report(result, output, figures)

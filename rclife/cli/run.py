@@ -52,7 +52,7 @@ def run(
     if require_targets and not case.targets:
         raise InputError(f"{case_path}: --require-targets needs `targets` in the case")
     output = output or Path("results") / f"{case_path.stem}.h5"
-    page = output.parent / f"{output.name.removesuffix('.h5')}.html"
+    page = options.page_beside(output)
     options.require_other_file(output, case_path)
     if report:
         require_writable(page)

@@ -66,10 +66,11 @@ def section(
     span = quantity(case, "--shear-span", shear_span, dimensions.LENGTH)
     if span is not None and span <= 0:
         raise InputError("--shear-span: must be positive")
-    summary = summarise_section(case, name, force, _share(mass_loss), span)
+    lost = _share(mass_loss)
+    summary = summarise_section(case, name, force, lost, span)
     print_warnings([*case.warnings, *summary.warnings])
     title = f"Section {name}, under {force / 1e3:g} kN"
-    if lost := _share(mass_loss):
+    if lost:
         title += f", with {100 * lost:g}% of the bottom bars' mass lost"
     if plot:
         require_other_file(plot, case_path)

@@ -9,11 +9,20 @@ PIT_GAUGE = 0.1
 _PIT_DIAMETERS = (0.010, 0.016, 0.027)
 _PIT_MEANS = (5.65, 6.2, 7.1)
 _PIT_COVS = (0.22, 0.18, 0.17)
+# The diameter falls by α times the mean penetration: α is 2 for an even attack, and 4 to 8 with
+# pits (Rodríguez, Ortega and Casal, 1997). The mildest of that range is twice the even attack.
+_UNEVENNESS = 4 / 2
 
 
 def uniform_loss(penetration: Sampled, diameter: Sampled) -> Sampled:
     """The diameter falls by twice the penetration, to zero and no further."""
     return 1 - np.maximum(1 - 2 * penetration / diameter, 0.0) ** 2
+
+
+def uneven_loss(mass_loss: Sampled) -> Sampled:
+    """The share of area lost at the weakest section, from the share of mass lost along the bar."""
+    mean_diameter_loss = 1 - np.sqrt(1 - np.clip(mass_loss, 0.0, 1.0))
+    return 1 - np.maximum(1 - _UNEVENNESS * mean_diameter_loss, 0.0) ** 2
 
 
 def pit_loss(depth: Sampled, diameter: Sampled) -> Sampled:

@@ -10,20 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from rclife.arrays import Floats
+from rclife.case.schema.extent import SAME_PLACE
 from rclife.case.schema.loads import NodalLoad
 from rclife.concrete.properties import resistance
 from rclife.concrete.section import Section
 from rclife.frame.elements import Detailing
 from rclife.frame.mesh import Mesh, Span
 from rclife.model.frame import Frame
-from rclife.model.mesh import point_load_stations
+from rclife.model.mesh import LEAST_JOINT_SINE, point_load_stations
 from rclife.model.sections import distinct_sections
 from rclife.model.timeline import step_ends
 
 # The cosine of 5°: a smaller kink is rounding in the coordinates, or a camber.
 _STRAIGHT = 0.996
-# Members that meet at a smaller sine than this continue each other, and form no joint.
-_JOINT_SINE = 0.5
 # One side of a plastic hinge is 0.5 d + 0.025 z long (Sawyer's form), here with d = 0.9 h and z a
 # quarter of the span. A section with no stated height is taken as a twelfth of the span deep.
 _PER_HEIGHT, _PER_SPAN, _USUAL_DEPTH = 0.45, 0.025 / 4, 1 / 12
@@ -135,7 +134,7 @@ def _anchored_ends(mesh: Mesh) -> np.ndarray:
         (cos, sin) = span.axis
         for node, end in _member_ends(span):
             joined = (other.axis for other in at_node[node] if node not in other.member.released)
-            crossed = any(abs(cos * y - sin * x) >= _JOINT_SINE for x, y in joined)
+            crossed = any(abs(cos * y - sin * x) >= LEAST_JOINT_SINE for x, y in joined)
             anchored[end] = crossed or (node, "rz") in (*mesh.layout.held, *mesh.layout.springs)
     return anchored
 
@@ -148,7 +147,7 @@ def _loaded_ends(frame: Frame) -> np.ndarray:
         own = slice(2 * span.elements.start, 2 * span.elements.stop)
         fractions = np.array([station.fraction for station in frame.stations[own]])
         gaps = np.subtract.outer(fractions, point_load_stations(case, member))
-        loaded[own] = (abs(gaps) <= 1e-4).any(axis=1)
+        loaded[own] = (abs(gaps) <= SAME_PLACE).any(axis=1)
         for node, end in _member_ends(span):
             loaded[end] |= node in nodes
     return loaded

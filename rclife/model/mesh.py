@@ -24,7 +24,7 @@ from rclife.model.spacing import (
 )
 
 # Members that meet at a smaller sine than this continue each other, and form no joint.
-_LEAST_JOINT_SINE = 0.5
+LEAST_JOINT_SINE = 0.5
 
 
 def law_of(case: Case) -> Law:
@@ -126,7 +126,7 @@ def _rigid_length(case: Case, name: str, node: str) -> float:
     for other in (other for other, member in members.items() if node in member.nodes):
         other_x, other_y = _away_from(case, other, node)
         sine, cosine = abs(x * other_y - y * other_x), x * other_x + y * other_y
-        if sine >= _LEAST_JOINT_SINE and node not in members[other].releases:
+        if sine >= LEAST_JOINT_SINE and node not in members[other].releases:
             half = _height(case, other, node) / 2
             reach = half / sine
             if cosine < 0:
@@ -151,10 +151,7 @@ def _starts_at(case: Case, name: str, node: str) -> bool:
 def _height(case: Case, member: str, node: str) -> float:
     _, name = case.frame.pieces(member)[0 if _starts_at(case, member, node) else -1]
     section = case.sections[name]
-    if isinstance(section, GivenSection):
-        height = section.given.height
-    else:
-        height = section.height or section.diameter
+    height = section.given.height if isinstance(section, GivenSection) else section.overall_depth
     if height is None:
         raise InputError("rigid_joints needs this section's 'height'", ("sections", name, "given"))
     return case.mean(height)

@@ -117,7 +117,5 @@ def _bars(
             sheltered &= not {"sides", layer.face}.intersection(exposure.faces)
             if _meet(run, stretch) and not sheltered:
                 yield from ((Bar(name, repair, at, n), None) for n in range(bar_count(case, layer)))
-    height = section.height or section.diameter
-    assert height is not None
     for leg in range(max((zone.legs for zone in section.zones), default=0)):
-        yield Bar(name, None, None, leg), case.mean(height)
+        yield Bar(name, None, None, leg), case.mean(section.overall_depth)

@@ -284,9 +284,7 @@ class _Drawing:
 
     def _face_at(self, depth: Value) -> Face:
         """The half in which bars lie at the means, so that no sample changes sides."""
-        height = self._written.height or self._written.diameter
-        assert height is not None
-        mean = self._read.case.mean
+        height, mean = self._written.overall_depth, self._read.case.mean
         return _face(round(2 * mean(depth) / mean(height) - 1, 2))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from rclife.report import comparison, hinge_maps, influence, tree
+from rclife.report import comparison, hinge_maps, sensitivity, tree
 from rclife.report.answers import answers
 from rclife.report.deterioration import deterioration_plots
 from rclife.report.elevations import elevation_plots
@@ -83,7 +83,7 @@ class Contents:
             "Observations": self._tables(
                 "observations", "updated_variables", "scenario_probabilities"
             ),
-            "Sensitivity and convergence": self._influence(),
+            "Sensitivity and convergence": self._sensitivity(),
             "Samples": self._samples(),
             "Further results": self._further(),
             "Inputs": self._inputs(),
@@ -199,12 +199,12 @@ class Contents:
         yield from self._tables("distortion")
         yield from self._tables("mean_reduction", "reduction", open_rows=10 if known else _FOLDED)
 
-    def _influence(self) -> Iterator[Block]:
-        yield from influence.sensitivity_plots(self._rows("sensitivity"))
+    def _sensitivity(self) -> Iterator[Block]:
+        yield from sensitivity.sensitivity_plots(self._rows("sensitivity"))
         yield from self._tables("sensitivity")
-        yield from influence.importance_plots(self._rows("design_points"))
+        yield from sensitivity.importance_plots(self._rows("design_points"))
         yield from self._tables("design_points", "moments")
-        yield from influence.convergence_plots(self._rows("convergence"))
+        yield from sensitivity.convergence_plots(self._rows("convergence"))
         yield from self._tables("convergence", open_rows=_FOLDED)
 
     def _samples(self) -> Iterator[Block]:

@@ -31,7 +31,7 @@ class _Picture:
     width: int
 
 
-class _Studio:
+class _Renderer:
     """Draws each plot as the page asks for it, and keeps what is to be saved."""
 
     def __init__(self, folder: Path | None) -> None:
@@ -58,11 +58,11 @@ def write_report(
 
     `findings`, a headline and further lines, take the place of the verdict.
     """
-    studio = _Studio(figures)
+    renderer = _Renderer(figures)
     template = _TEMPLATES.get_template("page.html")
     contents = Contents(result, findings)
-    page = template.render(result=result, contents=contents, picture=studio.picture)
+    page = template.render(result=result, contents=contents, picture=renderer.picture)
     write_atomically(path, page.encode(errors="replace"))
-    for file, data in studio.files.items():
+    for file, data in renderer.files.items():
         write_atomically(file, data)
-    return list(studio.files)
+    return list(renderer.files)

@@ -16,7 +16,7 @@ from rclife.results.result import ROW_KEYS, VERDICTS, Response, Result, Table
 _MOST_LINES = 6
 # Load factors that are closer than this print alike.
 _SAME_LOAD = 1e-4
-_SETTLED = ("ok", "no_failures", "negligible")
+_TRUSTED = ("ok", "no_failures", "negligible")
 _HEADLINE = (*ROW_KEYS, "beta_prior", "beta", "pf")
 _BASIS = ("pf_lower", "pf_upper", "method", "evaluations", "unresolved", "status")
 
@@ -186,7 +186,7 @@ def _peak(response: Response) -> tuple[str, str]:
 
 def _doubts(rows: Sequence[Row]) -> Iterator[str]:
     """Count the rows that need care, so that no cut list of warnings can hide them."""
-    statuses = Counter(row["status"] for row in rows if row["status"] not in _SETTLED)
+    statuses = Counter(row["status"] for row in rows if row["status"] not in _TRUSTED)
     listed = [f"{count:,} {status.replace('_', ' ')}" for status, count in statuses.most_common()]
     if listed:
         yield f"Estimates in doubt, out of {len(rows):,}: {', '.join(listed)}."

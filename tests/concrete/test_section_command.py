@@ -10,7 +10,7 @@ from rclife.cli import main
 from rclife.concrete.bending import Bending
 from rclife.concrete.physical import physical
 from rclife.concrete.whole_curve import whole_curve
-from rclife.durability.mass_loss import uneven_loss
+from rclife.durability.loss import uneven_loss
 from rclife.errors import InputError
 from rclife.model.inputs import Inputs
 from rclife.model.sections import build_section, require_given

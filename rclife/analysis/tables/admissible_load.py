@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from rclife.analysis.criteria import CLOSE, criteria_of
+from rclife.analysis.criteria import criteria_of
 from rclife.analysis.observations.events import step_at
-from rclife.analysis.rows import Row, histories
+from rclife.analysis.rows import CLOSE, Row, histories
 from rclife.analysis.run import Run
 from rclife.analysis.tables.targets import judged
 from rclife.arrays import Floats, Ints

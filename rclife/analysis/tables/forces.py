@@ -8,6 +8,7 @@ import numpy as np
 
 from rclife.analysis.utilisation import SectionsAlong, utilisations
 from rclife.arrays import Floats
+from rclife.case.schema.extent import SAME_PLACE
 from rclife.concrete.section import AnySection
 from rclife.frame.internal_forces import InternalForces, Points, turning_points
 from rclife.frame.layout import DIRECTIONS
@@ -21,8 +22,6 @@ _PARTS, _PARTS_IN_LARGE_FRAME, _LARGE_FRAME = 20, 4, 60
 # Shares of the frame's largest force or displacement: below the first, a value is rounding error,
 # and below the second, the kernel's tolerance.
 _ROUNDING, _TOLERANCE = 1e-9, 1e-4
-# Places that are closer than this share of a member are one.
-_SAME_PLACE = 1e-4
 _RESULTANTS = {"Fx": "N", "Fy": "N", "Mz": "N*m"}
 _MODES = ("bending", "shear", "axial")
 _FORCE_UNITS = (
@@ -117,7 +116,7 @@ def _points(frame: Frame, arrangements: Sequence[InternalForces]) -> Points:
             continue
         extremes = (at for each in wanted for at in each.get(number, ()))
         for at in (*(np.arange(1, parts) / parts), *extremes):
-            if edges[0] < at < edges[-1] and min(abs(at - other) for other in taken) > _SAME_PLACE:
+            if edges[0] < at < edges[-1] and min(abs(at - other) for other in taken) > SAME_PLACE:
                 cell = int(np.searchsorted(edges, at)) - 1
                 share = (at - edges[cell]) / (edges[cell + 1] - edges[cell])
                 places.append((span.elements[cell], share))

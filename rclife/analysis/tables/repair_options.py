@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from rclife.analysis.criteria import CLOSE, presumes_survival
+from rclife.analysis.criteria import presumes_survival
 from rclife.analysis.curves import Curve
-from rclife.analysis.rows import Row, headline_rows
+from rclife.analysis.rows import CLOSE, Row, headline_rows
 from rclife.analysis.run import Run
 from rclife.analysis.tables.scenario_grid import ScenarioGrid
 from rclife.analysis.tables.service_life import service_lives

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from rclife.case.checks.extent import require_within
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.extent import WHOLE, Stretch, common, overlaid
 from rclife.case.schema.life import Repair
@@ -44,9 +44,13 @@ def _segments(case: Case, member: str) -> Iterator[Finding]:
         errors = list(require_within(segment, case, [member], (*field, "segments", number)))
         yield from errors
         if number not in shown and not errors:
-            yield Slip("this has no effect: later segments cover it", (*field, "segments", number))
+            yield InputWarning(
+                "this has no effect: later segments cover it", (*field, "segments", number)
+            )
     if None not in shown:
-        yield Slip("this has no effect: segments cover the whole member", (*field, "section"))
+        yield InputWarning(
+            "this has no effect: segments cover the whole member", (*field, "section")
+        )
 
 
 def _bars(case: Case, bars: Sequence[Layer], uses: list[Use], path: FieldPath) -> Iterator[Finding]:
@@ -59,9 +63,9 @@ def _bars(case: Case, bars: Sequence[Layer], uses: list[Use], path: FieldPath) -
         stretches = [(layer.stretch(case.frame.length(member)), piece) for member, piece in uses]
         if layer.anchorage and all(stretch == WHOLE for stretch, _ in stretches):
             message = "this has no effect: the bars are not cut between the ends of a member"
-            yield Slip(message, (*field, "anchorage"))
+            yield InputWarning(message, (*field, "anchorage"))
         elif not any(common(*pair) for pair in stretches):
-            yield Slip(
+            yield InputWarning(
                 "this has no effect: the section is not used there; 'from' and 'to' count along "
                 "the whole member",
                 field,
@@ -91,19 +95,19 @@ def _zones(
     for number, field in enumerate(fields):
         if number not in shown:
             reason = "later zones or other sections cover it" if uses else "there are no members"
-            yield Slip(f"this has no effect: {reason}", field)
+            yield InputWarning(f"this has no effect: {reason}", field)
     if None in shown:
-        yield Slip(f"{_spelled(case, *shown[None])} has no stirrups", path)
+        yield InputWarning(f"{_spelled(case, *shown[None])} has no stirrups", path)
 
 
 def _plain_concrete(
     case: Case, section: DrawnSection, uses: list[Use], path: FieldPath
-) -> Iterator[Slip]:
+) -> Iterator[InputWarning]:
     for member, piece in uses if all(layer.is_partial for layer in section.bars) else ():
         length = case.frame.length(member)
         for stretch, number in overlaid([layer.stretch(length) for layer in section.bars]):
             if number is None and (bare := common(stretch, piece)):
-                yield Slip(f"{_spelled(case, member, bare)} has no bars", path)
+                yield InputWarning(f"{_spelled(case, member, bare)} has no bars", path)
                 return
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rclife.case import limits
 from rclife.case.checks.extent import require_within, sections_under
 from rclife.case.checks.part import check
-from rclife.case.schema.base import Finding, Model, Slip
+from rclife.case.schema.base import Finding, InputWarning, Model
 from rclife.case.schema.case import Case
 from rclife.case.schema.exposure import (
     ChlorideIngress,
@@ -64,7 +64,7 @@ def _exposure(part: Exposure, case: Case) -> Iterator[Finding]:
         section = case.sections[name]
         if not isinstance(section, GivenSection):
             if part.rate and any(not (bars.diameter or bars.count) for bars in section.bars):
-                yield Slip(
+                yield InputWarning(
                     f"the section '{name}' has bars with no 'diameter' or 'count'; they "
                     "corrode as 20 mm bars, and thinner ones would lose more"
                 )
@@ -101,13 +101,13 @@ def _pits(part: Exposure, case: Case, members: list[str]) -> Iterator[Finding]:
             return
 
 
-def _unplaced_readings(part: Exposure, case: Case, members: list[str]) -> Iterator[Slip]:
+def _unplaced_readings(part: Exposure, case: Case, members: list[str]) -> Iterator[InputWarning]:
     readings = (
         each for each in case.observations if isinstance(each, Measurement) and each.of_corrosion
     )
     read = {reading.member or members[0] for reading in readings if members and not reading.at}
     for member in sorted(read.intersection(members)) if part.is_partial else ():
-        yield Slip(
+        yield InputWarning(
             f"'{member}' is exposed in part, so its readings of chloride and steel loss "
             "count as taken where these are greatest; place them with 'at'"
         )

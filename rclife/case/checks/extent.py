@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.extent import WHOLE, Extent, Position, common
 from rclife.case.schema.sections import GivenSection
@@ -26,7 +26,7 @@ def require_within(
         return
     if case.structure is None:
         key = "from" if part.start else "to"
-        yield Slip("this has no effect: there are no members", (*field, key))
+        yield InputWarning("this has no effect: there are no members", (*field, key))
     for member in members:
         length = case.frame.length(member)
         errors = [

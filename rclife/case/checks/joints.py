@@ -7,7 +7,7 @@ import numpy as np
 
 from rclife.arrays import Floats, Ints
 from rclife.case import limits
-from rclife.case.schema.base import Slip
+from rclife.case.schema.base import InputWarning
 from rclife.case.schema.structure import Structure
 
 # A gap counts as none below this many metres, as coordinates are often rounded to a centimetre,
@@ -15,12 +15,12 @@ from rclife.case.schema.structure import Structure
 _TOUCHING, _TOUCHING_SHARE = 0.02, 0.01
 
 
-def loose_joints(structure: Structure) -> Iterator[Slip]:
+def loose_joints(structure: Structure) -> Iterator[InputWarning]:
     """Yield a warning for each. They may be meant, as an expansion joint or cross-bracing is."""
     return islice(_loose_joints(structure), limits.REPORTED_ERRORS + 1)
 
 
-def _loose_joints(structure: Structure) -> Iterator[Slip]:
+def _loose_joints(structure: Structure) -> Iterator[InputWarning]:
     nodes, members = sorted(structure.nodes), sorted(structure.members)
     numbers = {node: number for number, node in enumerate(nodes)}
     points = np.array([structure.nodes[node] for node in nodes])
@@ -37,20 +37,20 @@ def _loose_joints(structure: Structure) -> Iterator[Slip]:
         ).tolist():
             end = first if along[node] < length / 2 else last
             if gap < along[node] < length - gap:
-                yield Slip(
+                yield InputWarning(
                     f"this node lies on the member '{name}', but is not joined to it; "
                     "split the member there",
                     ("nodes", nodes[node]),
                 )
             elif node != end and frozenset((node, end)) not in settled:
                 settled.add(frozenset((node, end)))
-                yield Slip(
+                yield InputWarning(
                     f"this node touches the node '{nodes[end]}', but is not joined to it; "
                     "use one node for both",
                     ("nodes", nodes[node]),
                 )
         for other in number + 1 + _crossing(along, across, ends[number + 1 :], length, gap):
-            yield Slip(
+            yield InputWarning(
                 f"this member crosses the member '{name}', but is not joined to it; "
                 "to join them, split both at one node",
                 ("members", members[other]),

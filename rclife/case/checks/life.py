@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rclife.case import limits
 from rclife.case.checks.part import check
 from rclife.case.checks.scenarios import require_held
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.life import LifeKeys, Repair
 from rclife.case.schema.scenarios import INTACT
@@ -15,13 +15,11 @@ from rclife.errors import InputError
 
 @check.register
 def _repair(part: Repair, case: Case) -> Iterator[Finding]:
-    if case.time and part.time >= case.time.end:
-        yield Slip("this repair comes too late to change anything before time.end", ("time",))
     members = case.structure.members if case.structure else {}
     repaired = [name for name in members if part.reaches(name)]
     exposed = any(each.reaches(name) for name in repaired or [""] for each in case.corrosion)
     if part.mends_members and not (part.bars or exposed):
-        yield Slip("nothing corrodes in these members, so this repair changes nothing")
+        yield InputWarning("nothing corrodes in these members, so this repair changes nothing")
     if part.bars:
         sections = {name for member in repaired for name in members[member].sections}
         for name in sorted(sections or case.sections):
@@ -43,12 +41,12 @@ def _check_support(part: Repair, case: Case, node: str) -> Iterator[Finding]:
     shares = [(settles.share(part.time) if settles else 1.0, way) for settles, way, _ in moves]
     if "underpin" in part.action and not any(share < 1 for share, _ in shares):
         cause = f"in no scenario does '{node}' settle after this date (see 'settles')"
-        yield Slip(f"underpinning has no effect: {cause}", ("action",))
+        yield InputWarning(f"underpinning has no effect: {cause}", ("action",))
     sunk = any(share > 0 and way == "down" for share, way in shares)
     lifted = any(x.lift and node in x.supports and x.time < part.time for x in case.every_repair)
     if "jack" in part.action and not (part.lift or sunk or lifted):
         cause = f"in no scenario has '{node}' settled by this date, and there is no 'lift'"
-        yield Slip(f"jacking has no effect: {cause}", ("action",))
+        yield InputWarning(f"jacking has no effect: {cause}", ("action",))
 
 
 def _check_bars(part: Repair, case: Case, name: str) -> Iterator[InputError]:
@@ -56,7 +54,6 @@ def _check_bars(part: Repair, case: Case, name: str) -> Iterator[InputError]:
     if not isinstance(section, DrawnSection):
         yield InputError(f"bars cannot be added to the given section '{name}'", ("bars",))
         return
-    height = section.height or section.diameter
     for index, bars in enumerate(part.bars):
         if not (bars.steel or section.steel):
             yield InputError("the key 'steel' is missing", ("bars", index))
@@ -65,7 +62,7 @@ def _check_bars(part: Repair, case: Case, name: str) -> Iterator[InputError]:
         if bars.face == "ring" and section.shape != "circle":
             yield InputError("only a circle has a ring of bars", ("bars", index, "face"))
         inside = bars.depth or bars.cover
-        if inside and height and case.mean(inside) >= case.mean(height):
+        if inside and case.mean(inside) >= case.mean(section.overall_depth):
             yield InputError(f"these bars lie outside the section '{name}'", ("bars", index))
 
 
@@ -77,7 +74,9 @@ def _life_keys(part: LifeKeys, case: Case) -> Iterator[Finding]:
             if getattr(part, key):
                 yield InputError("this needs the key 'time', as in {end: 50 year}", (key,))
         if part.costs and part.costs.discount_rate:
-            yield Slip("this has no effect: the case has no 'time'", ("costs", "discount_rate"))
+            yield InputWarning(
+                "this has no effect: the case has no 'time'", ("costs", "discount_rate")
+            )
         if kind == "corrosion" and not part.corrosion:
             yield InputError("a corrosion analysis needs the key 'time'", ("analysis", "type"))
     elif len(part.time.ends) > limits.STEPS:
@@ -91,6 +90,8 @@ def _life_keys(part: LifeKeys, case: Case) -> Iterator[Finding]:
     for name, repairs in part.repair_options.items():
         if now and any(repair.time < now * (1 - 1e-9) for repair in repairs):
             message = "this option has a repair before time.now, whose cost is not counted"
-            yield Slip(f"{message}; list past work under 'repairs'", ("repair_options", name))
+            yield InputWarning(
+                f"{message}; list past work under 'repairs'", ("repair_options", name)
+            )
     for name in part.repair_options.keys() & {INTACT, *case.scenarios}:
         yield InputError("a scenario already has this name", ("repair_options", name))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rclife.case.checks.extent import sections_under
 from rclife.case.checks.part import check
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.limit_states import Damage, Displacement, Durability
 from rclife.case.schema.sections import DrawnSection
@@ -21,7 +21,7 @@ def _damage(part: Damage, case: Case) -> Iterator[Finding]:
 def _displacement(part: Displacement, case: Case) -> Iterator[Finding]:
     if case.analysis and case.analysis.creep and case.moved_supports:
         message = "with 'creep', this sees only 1 / (1 + φ) of the movement that a settlement gives"
-        yield Slip(f"{message}; check it in a run without 'creep'")
+        yield InputWarning(f"{message}; check it in a run without 'creep'")
 
 
 @check.register
@@ -32,7 +32,7 @@ def _durability(part: Durability, case: Case) -> Iterator[Finding]:
         yield InputError("a share of the surface needs the members of a 'structure'", ("share",))
     elif part.share and all(x.correlation_length is None for x in case.random_variables.values()):
         message = "no variable has a 'correlation_length', so each member corrodes all at once"
-        yield Slip(message, ("share",))
+        yield InputWarning(message, ("share",))
 
 
 def exposed_locations(part: Durability, case: Case) -> list[str]:

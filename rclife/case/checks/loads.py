@@ -6,7 +6,7 @@ from itertools import pairwise
 from rclife.case import limits
 from rclife.case.checks.extent import given_section_under, require_on_member, require_within
 from rclife.case.checks.part import check
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.loads import (
     Forces,
@@ -23,7 +23,7 @@ from rclife.errors import InputError
 @check.register
 def _forces(part: Forces, case: Case) -> Iterator[Finding]:
     if case.mean(part.Fy) > 0:
-        yield Slip("a positive Fy acts upward; a weight needs a minus sign", ("Fy",))
+        yield InputWarning("a positive Fy acts upward; a weight needs a minus sign", ("Fy",))
 
 
 @check.register
@@ -40,13 +40,13 @@ def _line_load(part: LineLoad, case: Case) -> Iterator[Finding]:
     yield from _within_limit(part, case)
     means = [case.mean(value) for value in part.intensities]
     if part.direction == "down" and min(means) < 0 and max(means) <= 0:
-        yield Slip("a positive udl acts downward, so this one lifts the member", ("udl",))
+        yield InputWarning("a positive udl acts downward, so this one lifts the member", ("udl",))
     across = 0 if part.direction == "down" else 1
     for member in part.members if part.projected else ():
         first, second = (case.frame.nodes[node] for node in case.frame.members[member].nodes)
         if abs(first[across] - second[across]) < SAME_POINT:
             message = f"'{member}' lies along this load, so it has no projection and takes none"
-            yield Slip(message, ("projected",))
+            yield InputWarning(message, ("projected",))
             return
 
 

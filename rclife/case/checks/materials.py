@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from rclife.case.checks.part import check
-from rclife.case.schema.base import Finding, Model, Slip
+from rclife.case.schema.base import Finding, InputWarning, Model
 from rclife.case.schema.case import Case
 from rclife.case.schema.materials import Concrete, Steel
 from rclife.case.schema.sections import DrawnSection
@@ -20,12 +20,14 @@ def _concrete(part: Concrete, case: Case) -> Iterator[Finding]:
         if isinstance(section, DrawnSection)
     )
     if part.aggregate is not None and not any(readers):
-        yield Slip("this has no effect: only 'shear: critical_crack' reads it", ("aggregate",))
+        yield InputWarning(
+            "this has no effect: only 'shear: critical_crack' reads it", ("aggregate",)
+        )
 
 
 @check.register
 def _steel(part: Steel, case: Case) -> Iterator[Finding]:
-    yield from require_rising(part, case, "fy", "fu", kind=Slip)
+    yield from require_rising(part, case, "fy", "fu", kind=InputWarning)
     yield from require_rising(part, case, "hardening_strain", "ultimate_strain")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rclife.case.checks.extent import require_on_member
 from rclife.case.checks.part import check
 from rclife.case.checks.scenarios import require_held
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.dates import event_age_in
 from rclife.case.schema.exposure import ChlorideIngress
@@ -63,7 +63,9 @@ def _measurement(part: Measurement, case: Case) -> Iterator[Finding]:
     if reading_error(part, case) <= 0:
         yield InputError("must be positive; make a known value a constant instead", ("std",))
     if part.std.text[-1].isdigit() and not part.std.names and part.measured[0].text.endswith("%"):
-        yield Slip("the readings are in %, but this is a fraction; is '%' missing?", ("std",))
+        yield InputWarning(
+            "the readings are in %, but this is a fraction; is '%' missing?", ("std",)
+        )
     if part.at and part.member:
         yield from require_on_member(part.at, case, part.member, "at")
     if isinstance(part.quantity, Value):
@@ -98,7 +100,7 @@ def _check_settlement(part: Measurement, case: Case) -> Iterator[Finding]:
         yield InputError("this is the measured node itself", ("relative_to",))
     settling = (each for each in case.scenarios.values() if not each.alters)
     if not any((node, "down") in each.movements for each in settling for node in nodes.values()):
-        yield Slip("this has no effect: no scenario settles there", ("node",))
+        yield InputWarning("this has no effect: no scenario settles there", ("node",))
     if case.time and part.time is None:
         yield InputError("say when this was measured: add the key 'time'")
 
@@ -134,19 +136,19 @@ def _fields_behind(part: Measurement, case: Case) -> list[str]:
 
 
 def _chlorides(part: Measurement, case: Case) -> list[ChlorideIngress]:
-    attacks = (keys.initiation for keys in case.corrosion if keys.reaches(part.member))
-    return [attack for attack in attacks if isinstance(attack, ChlorideIngress)]
+    starts = (keys.initiation for keys in case.corrosion if keys.reaches(part.member))
+    return [start for start in starts if isinstance(start, ChlorideIngress)]
 
 
 @check.register
 def _event(part: Event, case: Case) -> Iterator[Finding]:
     yield from _check_time(case, part.time, needed=True)
     if case.time and part.time is None:
-        yield Slip(
+        yield InputWarning(
             f"with no 'time', this is taken to hold at year {event_age(part, case) / YEAR:g}"
         )
     if part.settled and not any(each.settlements for each in case.scenarios.values()):
-        yield Slip("this has no effect: no scenario has settlements", ("settled",))
+        yield InputWarning("this has no effect: no scenario has settlements", ("settled",))
     for group in (each for each in groups_of(case.scenarios).values() if part.scenario in each):
         named = {each.scenario for each in case.observations if isinstance(each, Event)}
         for other in (name for name in group if name in named - {part.scenario}):
@@ -183,4 +185,4 @@ def _check_time(case: Case, time: float | None, needed: bool) -> Iterator[Findin
     if time is not None and case.time and time > case.time.end * (1 + 1e-9):
         yield InputError("this is after time.end", ("time",))
     elif time and case.time and case.time.now is not None and time > case.time.now * (1 + 1e-9):
-        yield Slip("this is after time.now, so it cannot have been observed yet", ("time",))
+        yield InputWarning("this is after time.now, so it cannot have been observed yet", ("time",))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rclife.case.schema.base import Finding, Model, Slip
+from rclife.case.schema.base import Finding, InputWarning, Model
 from rclife.case.schema.case import Case
 from rclife.case.schema.parts import parts, values_in
 from rclife.case.spelling import unknown
@@ -13,12 +13,12 @@ _LARGEST_USUAL_COV = 2.0
 _NEGLIGIBLE_PROBABILITY = 1e-6
 
 
-def unusual_values(case: Case) -> Iterator[Slip]:
+def unusual_values(case: Case) -> Iterator[InputWarning]:
     """Yield the values that are out of the ordinary."""
     for name, variable in case.random_variables.items():
         if (cov := variable.parameters.cov) and cov > _LARGEST_USUAL_COV:
             message = f"a cov of {cov:g} is {cov:.0%}; for {cov:g}% write {cov / 100:g}"
-            yield Slip(message, ("variables", name, "cov"))
+            yield InputWarning(message, ("variables", name, "cov"))
     for path, part in parts(case):
         if isinstance(part, Model):
             for key, bounds in part.usual.items():
@@ -37,18 +37,22 @@ def unused_variables(case: Case) -> Iterator[Finding]:
         if case.origin.document.find(field).place.is_option:
             yield InputError(unknown("variable", name, sorted(used & case.variables.keys())), field)
         else:
-            yield Slip(f"the variable '{name}' is not used", field)
+            yield InputWarning(f"the variable '{name}' is not used", field)
 
 
-def _outside(case: Case, value: Value, bounds: tuple[str, str], field: FieldPath) -> Iterator[Slip]:
+def _outside(
+    case: Case, value: Value, bounds: tuple[str, str], field: FieldPath
+) -> Iterator[InputWarning]:
     low, high = map(parse_value, bounds)
     mean = case.mean(value)
     if mean and not case.mean(low) <= mean <= case.mean(high):
         shown = f"{mean / low.unit.factor:.4g} {low.unit.text}" if low.unit else f"{mean:.4g}"
-        yield Slip(f"{shown} is outside the usual range of {low} to {high}; check the unit", field)
+        yield InputWarning(
+            f"{shown} is outside the usual range of {low} to {high}; check the unit", field
+        )
 
 
-def _may_be_negative(case: Case, value: Value, key: str) -> Iterator[Slip]:
+def _may_be_negative(case: Case, value: Value, key: str) -> Iterator[InputWarning]:
     names = case.random_names(value)
     if len(names) != 1:
         return
@@ -64,7 +68,7 @@ def _may_be_negative(case: Case, value: Value, key: str) -> Iterator[Slip]:
             f"'{name}', used as {key}, is negative with a probability of {chance:.1e}; "
             "make it lognormal, or give it a lower bound"
         )
-        yield Slip(message, ("variables", name))
+        yield InputWarning(message, ("variables", name))
 
 
 def _vanishes_with(case: Case, value: Value, name: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rclife.case.checks.part import check
 from rclife.case.schema.analysis import SETTLEMENTS
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.loads import NodalLoad, VehicleLoad
 from rclife.case.schema.scenarios import INTACT, Scenario, groups_of
@@ -23,9 +23,11 @@ def _scenario(part: Scenario, case: Case) -> Iterator[Finding]:
     for (node, way), settlement in part.movements.items():
         yield from require_held(case, node, ("settlements", node), sideways=way == "right")
         if abs(mean := case.mean(settlement)) > _USUAL_SETTLEMENT:
-            yield Slip(f"a settlement of {mean:g} m is unusually large", ("settlements", node))
+            yield InputWarning(
+                f"a settlement of {mean:g} m is unusually large", ("settlements", node)
+            )
     if part.settles and case.time is None:
-        yield Slip("without 'time', the whole settlement is taken at once", ("settles",))
+        yield InputWarning("without 'time', the whole settlement is taken at once", ("settles",))
     yield from _check_group(part, case)
 
 
@@ -53,10 +55,10 @@ def _check_loads(part: Scenario, case: Case) -> Iterator[Finding]:
         yield InputError("this name is kept for the stage of settlements", ("loads", SETTLEMENTS))
     for name, loads in part.loads.items():
         if not loads and name not in case.loads:
-            yield Slip("this has no effect: there is no such load case", ("loads", name))
+            yield InputWarning("this has no effect: there is no such load case", ("loads", name))
         elif name not in case.loads and (similar := nearest(name, case.loads)):
             message = f"this is added to the load case '{similar}', and does not replace it"
-            yield Slip(message, ("loads", name))
+            yield InputWarning(message, ("loads", name))
     cases = case.loads | part.loads
     acting = [load for name in raised or cases for load in cases[name]]
     left = (x for x in acting if isinstance(x, NodalLoad) or set(x.members) - set(part.remove))

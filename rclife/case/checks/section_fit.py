@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rclife.case.checks.curtailment import misplaced_along_members
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.sections import DrawnSection, Layer
 from rclife.case.values.value import Value
@@ -33,7 +33,7 @@ class _Drawing:
 
     @property
     def height(self) -> float:
-        return self.size(self.section.height or self.section.diameter)
+        return self.size(self.section.overall_depth)
 
     @property
     def width(self) -> float:
@@ -53,7 +53,7 @@ class _Drawing:
         steel += max((self._area(x) for x in self.section.bars if x.is_partial), default=0.0)
         ratio = steel / (self.width * self.height)
         if ratio > _LARGEST_USUAL_STEEL_RATIO:
-            kind = InputError if ratio >= 1 else Slip
+            kind = InputError if ratio >= 1 else InputWarning
             yield kind(f"the bars take up {ratio:.0%} of the section", (*self.path, "bars"))
 
     def _area(self, layer: Layer) -> float:
@@ -70,7 +70,9 @@ class _Drawing:
             if self.size(layer.cover or self.section.cover) + stirrup + diameter > height:
                 yield InputError(f"the bars lie outside the section, {_mm(height)} high", path)
             if not (layer.count or layer.diameter):
-                yield Slip("with no 'diameter', 'count' or 'depth', 20 mm bars are assumed", path)
+                yield InputWarning(
+                    "with no 'diameter', 'count' or 'depth', 20 mm bars are assumed", path
+                )
         if not (layer.count and layer.diameter):
             return
         in_flange = layer.face == "top" or (
@@ -81,7 +83,9 @@ class _Drawing:
         room = math.pi * (room - diameter) if layer.face == "ring" else room
         if layer.count * diameter > room + 1e-9:
             message = f"{layer.count} bars of {_mm(diameter)} do not fit side by side"
-            yield Slip(f"{message} in the {_mm(max(room, 0.0))} that the cover leaves", path)
+            yield InputWarning(
+                f"{message} in the {_mm(max(room, 0.0))} that the cover leaves", path
+            )
         if not math.isclose(
             self._area(layer), layer.count * math.pi * diameter**2 / 4, rel_tol=0.1
         ):
@@ -96,7 +100,7 @@ class _Drawing:
         elif layer.face and (depth - height / 2) * (1 if layer.face == "top" else -1) > 1e-9:
             half = "lower" if layer.face == "top" else "upper"
             message = f"these {layer.face} bars lie in the {half} half: depth is from the top face"
-            yield Slip(message, path)
+            yield InputWarning(message, path)
 
 
 def _mm(length: float) -> str:

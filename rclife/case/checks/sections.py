@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rclife.case.checks.materials import require_rising
 from rclife.case.checks.part import check
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.sections import (
     DrawnSection,
@@ -20,4 +20,4 @@ def _drawn_section(part: DrawnSection, case: Case) -> Iterator[Finding]:
 
 @check.register
 def _properties(part: Properties, case: Case) -> Iterator[Finding]:
-    yield from require_rising(part, case, "Mcr", "My", "Mu", kind=Slip)
+    yield from require_rising(part, case, "Mcr", "My", "Mu", kind=InputWarning)

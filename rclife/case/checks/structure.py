@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rclife.case.checks.joints import loose_joints
 from rclife.case.checks.part import check
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.structure import (
     SAME_POINT,
@@ -24,9 +24,9 @@ def _structure(part: Structure, case: Case) -> Iterator[Finding]:
         if length < SAME_POINT:
             yield InputError("both ends of the member are at one point", field)
         elif twin != name:
-            yield Slip(f"the member '{twin}' joins the same nodes", field)
+            yield InputWarning(f"the member '{twin}' joins the same nodes", field)
         elif not _USUAL_LENGTHS[0] <= length <= _USUAL_LENGTHS[1]:
-            yield Slip(f"the member is {length:g} m long; check 'length_unit'", field)
+            yield InputWarning(f"the member is {length:g} m long; check 'length_unit'", field)
     connected = frozenset().union(*joined)
     for node in part.nodes:
         if node not in connected:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rclife.case.checks.extent import sections_under
 from rclife.case.schema.analysis import BEST_ESTIMATE, SETTLEMENTS, SWITCHES
-from rclife.case.schema.base import Slip
+from rclife.case.schema.base import InputWarning
 from rclife.case.schema.case import Case
 from rclife.case.schema.limit_states import Durability, ModeErrors, Rotation, Structural
 from rclife.case.schema.materials import Steel
@@ -36,14 +36,14 @@ _SWITCHED = {
 }
 
 
-def unread_keys(case: Case) -> Iterator[Slip]:
+def unread_keys(case: Case) -> Iterator[InputWarning]:
     """Yield a warning for each key that would otherwise be dropped in silence."""
     if case.analysis is None:
         return  # the case serves `rclife section`, or as a base for others
     of_structure = _frame, _sections, _members, _ductility, _model_errors, _scenarios
     for rule in *of_structure, _ageing, _faces, _repairs, _readings, _before_rust, _probabilities:
         for field, reason in rule(case):
-            yield Slip(f"this has no effect: {reason}", field)
+            yield InputWarning(f"this has no effect: {reason}", field)
 
 
 def _is_written(case: Case, *field: str) -> bool:
@@ -59,6 +59,12 @@ def _is_written(case: Case, *field: str) -> bool:
 def _entry_of(case: Case, variable: str) -> str:
     """Return the name under which a variable's keys are written: a preset may have split it."""
     return variable if _is_written(case, "variables", variable) else variable.removesuffix("_peak")
+
+
+def _variable_keys(case: Case, variable: str, keys: tuple[str, ...], reason: str) -> Unread:
+    """Yield those of a variable's keys that are written."""
+    fields = (("variables", _entry_of(case, variable), key) for key in keys)
+    return ((field, reason) for field in fields if _is_written(case, *field))
 
 
 def _reads_steel(case: Case) -> bool:
@@ -123,9 +129,8 @@ def _sections(case: Case) -> Unread:
 
 def _members(case: Case) -> Unread:
     for name, variable in case.random_variables.items():
-        for key in _SPATIAL_KEYS if variable.independent and not case.structure else ():
-            if _is_written(case, *(field := ("variables", _entry_of(case, name), key))):
-                yield field, "there are no members"
+        if variable.independent and not case.structure:
+            yield from _variable_keys(case, name, _SPATIAL_KEYS, "there are no members")
 
 
 def _switched_off(case: Case, section: GivenSection, path: FieldPath) -> Unread:
@@ -211,7 +216,7 @@ def _steel_faces(case: Case, section: DrawnSection, added: list[Layer]) -> set[s
     """A layer with no `face` belongs to the nearer one, and a ring to both."""
     if any(layer.face == "ring" for layer in (*section.bars, *added)):
         return {"top", "bottom"}
-    middle = case.mean(section.height or section.diameter or Value.of(0)) / 2
+    middle = case.mean(section.overall_depth) / 2
     return {
         layer.face or ("top" if layer.depth and case.mean(layer.depth) < middle else "bottom")
         for layer in (*section.bars, *added)
@@ -301,9 +306,7 @@ def _before_rust(case: Case) -> Unread:
     )
     correlated = {name for pair in case.correlations for name in pair[:2]}
     for name in sorted(of_materials - read - correlated) if case.structure else ():
-        for key in _SPATIAL_KEYS:
-            if _is_written(case, *(field := ("variables", _entry_of(case, name), key))):
-                yield field, reason
+        yield from _variable_keys(case, name, _SPATIAL_KEYS, reason)
 
 
 def _probabilities(case: Case) -> Unread:
@@ -327,9 +330,8 @@ def _probabilities(case: Case) -> Unread:
         if case.correlations and not (case.observations or sampled or method.keep):
             yield ("correlations",), "a pushover is at the means"
         for name in () if case.observations or method.keep else case.random_variables:
-            for key in *_SPATIAL_KEYS, "maximum_over", "lasts":
-                if _is_written(case, *(field := ("variables", _entry_of(case, name), key))):
-                    yield field, "a pushover is at the means"
+            of_scatter = (*_SPATIAL_KEYS, "maximum_over", "lasts")
+            yield from _variable_keys(case, name, of_scatter, "a pushover is at the means")
         return
     for name, variable in case.random_variables.items():
         entry = _entry_of(case, name)

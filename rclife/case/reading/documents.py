@@ -1,13 +1,12 @@
 """One tree from a case file, the files that it extends, and `--set`."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 from rclife.case import limits
 from rclife.case.entries import OPTION, Entry, Place, dotted
 from rclife.case.reading.shapes import Shape
-from rclife.case.reading.text_files import WRONG_CODE_PAGE, garbled_line, read_text, tidy
+from rclife.case.reading.text_files import read_text, tidy
 from rclife.case.reading.yaml_text import parse_yaml
 from rclife.case.schema.case import Case
 from rclife.case.schema.layout import GENERATED_NAMES, REMOVED
@@ -19,10 +18,7 @@ CASE_SHAPE = Shape([Case])
 
 def read_document(path: Path, extended_by: tuple[Path, ...] = ()) -> Entry:
     """Read a file and those that it extends."""
-    text = read_text(path)
-    entry = parse_yaml(text, Place(str(path), folder=path.parent))
-    if line := garbled_line(text):
-        entry = replace(entry, doubts=(Place(str(path), line).explain(WRONG_CODE_PAGE),))
+    entry = parse_yaml(read_text(path), Place(str(path), folder=path.parent))
     return with_base(entry, (*extended_by, path))
 
 

@@ -11,7 +11,7 @@ from rclife.case import limits
 from rclife.case.entries import BLANK, Entry
 from rclife.case.reading.documents import CASE_SHAPE
 from rclife.case.reading.shapes import Shape
-from rclife.case.schema.base import Finding, Slip
+from rclife.case.schema.base import Finding, InputWarning
 from rclife.case.spelling import nearest, quote, unknown
 from rclife.case.values.scope import AlreadyReported
 from rclife.errors import FieldPath, InputError
@@ -28,17 +28,17 @@ _EXPECTED = {
 
 @dataclass
 class Findings:
-    """The errors and slips of one document."""
+    """The errors and warnings of one document."""
 
     document: Entry
     errors: list[InputError] = field(default_factory=list)
-    slips: list[Slip] = field(default_factory=list)
+    doubts: list[InputWarning] = field(default_factory=list)
 
     def add(self, findings: Iterable[Finding], within: FieldPath = ()) -> None:
         """Note findings whose fields are relative to `within`."""
         for finding in findings:
-            if isinstance(finding, Slip):
-                self.slips.append(Slip(finding.message, (*within, *finding.field)))
+            if isinstance(finding, InputWarning):
+                self.doubts.append(InputWarning(finding.message, (*within, *finding.field)))
             else:
                 self.errors.append(type(finding)(str(finding), (*within, *finding.field)))
 
@@ -61,13 +61,13 @@ class Findings:
         causes = [error for error in self.errors if not isinstance(error, AlreadyReported)]
         lines = self._explained([(str(error), error.field) for error in causes or self.errors])
         # What has no effect cannot be told while a part of the case is missing.
-        slips = [f"warning: {each}" for each in self.warnings() if "has no effect" not in each]
-        raise InputError("\n".join([*faults, *lines, *slips]))
+        warned = [f"warning: {each}" for each in self.warnings() if "has no effect" not in each]
+        raise InputError("\n".join([*faults, *lines, *warned]))
 
     def warnings(self) -> tuple[str, ...]:
-        """The slips, each with its place."""
-        slips = self._explained([(slip.message, slip.field) for slip in self.slips])
-        return (*self.document.doubts, *slips)
+        """The warnings, each with its place."""
+        placed = self._explained([(each.message, each.field) for each in self.doubts])
+        return (*self.document.doubts, *placed)
 
     def _explained(self, findings: list[tuple[str, FieldPath]]) -> list[str]:
         def order(finding: tuple[str, FieldPath]) -> tuple[str, int]:

@@ -9,7 +9,7 @@ from rclife.case.reading.documents import file_named
 from rclife.case.reading.findings import Findings
 from rclife.case.reading.summary_rows import summary_doubts
 from rclife.case.spelling import quote, unknown
-from rclife.case.values.units import parse_unit
+from rclife.case.values.units import is_same_unit
 from rclife.errors import InputError
 
 
@@ -19,7 +19,7 @@ def with_measured_values(document: Entry, findings: Findings) -> Entry:
     inlined = {}
     doubts: list[str] = []
     for name, variable in variables.mapping.items() if variables else ():
-        keys = {key: item for key, item in variable.mapping.items() if item.content is not None}
+        keys = variable.given
         if "file" in keys:
             with findings.collecting("variables", name, "file"):
                 inlined[name] = variable.holding(_inlined(name, keys, doubts))
@@ -39,7 +39,7 @@ def _inlined(name: str, keys: dict[str, Entry], doubts: list[str]) -> dict[str, 
     index = _column_index(table, heading, name)
     if unit := split_heading(table.header[index])[1]:
         stated = str(keys.setdefault("unit", file.holding(unit)).content)
-        if replace(parse_unit(stated), text=unit) != parse_unit(unit):
+        if not is_same_unit(stated, unit):
             raise InputError(f"the column is headed '{unit}', but 'unit' is '{stated}'")
     values = _values(table, index)
     doubts += summary_doubts(table, index)

@@ -25,7 +25,7 @@ def with_measured_curves(document: Entry, findings: Findings) -> Entry:
     for number, curve in enumerate(curves):
         if isinstance(curve.content, str):
             curve = curves[number] = curve.holding({"file": curve})
-        keys = {key: item for key, item in curve.mapping.items() if item.content is not None}
+        keys = curve.given
         if "file" in keys:
             with findings.collecting(*_FIELD, number, "file"):
                 curves[number] = curve.holding(_inlined(keys))

@@ -6,7 +6,7 @@ from typing import Any
 
 from rclife.case import limits
 from rclife.case.reading.findings import Findings
-from rclife.case.schema.base import Slip
+from rclife.case.schema.base import InputWarning
 from rclife.case.schema.fields import as_list, read_members
 from rclife.case.schema.layout import GENERATED_NAMES, REMOVED, Layout, read_length_unit
 from rclife.case.schema.structure import Structure
@@ -74,12 +74,14 @@ def _take_removed(keys: Keys) -> dict[str, list[str]]:
 
 def _removals_of_nothing(
     removed: dict[str, list[str]], generated: Keys, groups: dict[str, tuple[str, ...]]
-) -> Iterator[Slip]:
+) -> Iterator[InputWarning]:
     for kind, names in removed.items():
         known = dict.fromkeys([*generated[kind], *(groups if kind == "members" else ())])
         for name in [name for name in names if name not in known][: limits.REPORTED_ERRORS]:
             message = unknown(kind[:-1], name, known)
-            yield Slip(f"this removes nothing from the regular frame: {message}", (kind, name))
+            yield InputWarning(
+                f"this removes nothing from the regular frame: {message}", (kind, name)
+            )
 
 
 def _without(keys: Keys, removed: dict[str, list[str]], generated: Keys) -> Keys:

@@ -2,18 +2,24 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from typing import NamedTuple
 
 from rclife.case import limits
 from rclife.case.entries import Entry, Place
 from rclife.case.reading.calendar import day_comes_first, is_date, read_date
-from rclife.case.reading.csv_table import CsvTable, is_number, read_table, share_in, split_heading
+from rclife.case.reading.csv_table import (
+    CsvTable,
+    is_headed,
+    is_number,
+    read_table,
+    share_in,
+    split_heading,
+)
 from rclife.case.reading.documents import file_named
 from rclife.case.reading.summary_rows import refuse_named_summaries, summary_doubts
 from rclife.case.schema.observations import CHLORIDE, KEYWORDS, Event, Measurement
 from rclife.case.spelling import fold, nearest, quote, unknown
-from rclife.case.values.units import parse_unit
+from rclife.case.values.units import is_same_unit, parse_unit
 from rclife.errors import InputError
 from rclife.years import YEAR
 
@@ -216,7 +222,7 @@ class SurveyFile:
         """A bare number has the unit of its column; a reading or its `std`, that of the survey."""
         stated, reading = self._text("unit"), columns.get("measured")
         headed = reading.unit if reading else None
-        if stated and headed and replace(parse_unit(stated), text=headed) != parse_unit(headed):
+        if stated and headed and not is_same_unit(stated, headed):
             raise InputError(f"the column is headed '{headed}', but this is '{stated}'", ("unit",))
         by_row = cells.pop("unit", [""] * len(self._table.lines))
         for key, own in cells.items():
@@ -277,7 +283,7 @@ def _label(column: _Column) -> str:
 
 
 def _headed(columns: list[_Column], name: str) -> list[_Column]:
-    return [c for c in columns if fold(name) in map(fold, (c.heading, split_heading(c.heading)[0]))]
+    return [column for column in columns if is_headed(column.heading, name)]
 
 
 def _take(

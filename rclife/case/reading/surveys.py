@@ -20,7 +20,7 @@ def with_survey_rows(document: Entry, findings: Findings) -> Entry:
         return document
     variables, items = document.find(("variables",)).mapping, list(listed.content)
     for number, item in enumerate(listed.content):
-        keys = {key: each for key, each in item.mapping.items() if each.content is not None}
+        keys = item.given
         with findings.collecting("observations", number):
             if "file" in keys:
                 items[number] = item.holding(SurveyFile(keys, variables).keys())
@@ -51,7 +51,7 @@ def one_observation_a_row(document: Entry, findings: Findings) -> Entry:
 
 
 def _spread(survey: Entry, path: FieldPath, doubts: list[str]) -> list[Entry]:
-    keys = {k: v for k, v in _labelled(survey, path).mapping.items() if v.content is not None}
+    keys = _labelled(survey, path).given
     if (table := keys.pop("rows", None)) is None:
         return [survey.holding(keys)]
     rows = table.content if isinstance(table.content, list) else []

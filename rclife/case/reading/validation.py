@@ -21,7 +21,7 @@ from rclife.case.schema.case import Case, Origin
 from rclife.case.schema.fields import as_list
 from rclife.case.schema.parts import parts
 from rclife.case.schema.presets import expand_presets
-from rclife.case.schema.step_ends import step_ends
+from rclife.case.schema.step_cuts import step_cuts
 from rclife.case.values.scope import Scope
 from rclife.errors import InputError
 
@@ -123,7 +123,7 @@ def _built(data: dict[str, Any], origin: Origin, findings: Findings) -> Case | N
         case = Case.model_validate(data, context=origin.scope)
         case._origin = origin
         if case.time:
-            case.time.cut_at(step_ends(case, case.time))
+            case.time.cut_at(step_cuts(case, case.time))
         return case
     return None
 

@@ -12,14 +12,14 @@ from rclife.errors import FieldPath, InputError
 
 
 @dataclass(frozen=True)
-class Slip:
-    """A warning: the input can be used, but is probably not what was meant."""
+class InputWarning:
+    """The input can be used, but is probably not what was meant."""
 
     message: str
     field: FieldPath = ()
 
 
-Finding = InputError | Slip
+Finding = InputError | InputWarning
 
 
 class Model(BaseModel):
@@ -31,7 +31,7 @@ class Model(BaseModel):
         allow_inf_nan=False,
         defer_build=True,
     )
-    # Positive fields with the range outside which their mean is probably a slip.
+    # Positive fields with the range outside which their mean is probably a mistake.
     usual: ClassVar[dict[str, tuple[str, str]]] = {}
 
     def written(self, *keys: str) -> list[str]:

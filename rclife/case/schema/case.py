@@ -312,7 +312,7 @@ class Case(LifeKeys):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Likely slips, each with its file, line and field."""
+        """Likely mistakes, each with its file, line and field."""
         return self._origin.warnings
 
     def locate(self, field: FieldPath) -> str:

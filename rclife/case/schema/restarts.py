@@ -1,6 +1,7 @@
 """Limit states that start afresh after a repair."""
 
 from rclife.case.schema.case import Case
+from rclife.case.schema.life import Repair
 from rclife.case.schema.limit_states import Durability, System
 
 
@@ -11,16 +12,14 @@ def restarts(case: Case, limit_state: str, option: str | None = None) -> list[fl
     shares = [state for state in states if isinstance(state, Durability) and state.share]
     return sorted(
         repair.time
-        for repair in (*case.repairs, *(case.repair_options[option] if option else ()))
-        if "renew_cover" in repair.action
+        for repair in _renewals(case, option)
         if any(any(map(repair.reaches, x.members or case.frame.members)) for x in shares)
     )
 
 
 def is_renewed_whole(case: Case, limit_state: str, option: str | None, age: float) -> bool:
     """Whether the repairs at one of its restarts leave nothing that had reached it."""
-    repairs = (*case.repairs, *(case.repair_options[option] if option else ()))
-    then = [r for r in repairs if "renew_cover" in r.action and abs(r.time - age) < 1.0]
+    then = [repair for repair in _renewals(case, option) if abs(repair.time - age) < 1.0]
     return all(
         isinstance(state, Durability)
         and state.share
@@ -28,3 +27,8 @@ def is_renewed_whole(case: Case, limit_state: str, option: str | None, age: floa
         for state in case.with_parts(limit_state).values()
         if not isinstance(state, System)
     )
+
+
+def _renewals(case: Case, option: str | None) -> list[Repair]:
+    repairs = (*case.repairs, *(case.repair_options[option] if option else ()))
+    return [repair for repair in repairs if "renew_cover" in repair.action]

@@ -150,6 +150,13 @@ class DrawnSection(Model):
         return self.shear != "none"
 
     @property
+    def overall_depth(self) -> Value:
+        """Its height, or its diameter."""
+        depth = self.height or self.diameter
+        assert depth is not None
+        return depth
+
+    @property
     def zones(self) -> tuple[Stirrups, ...]:
         """The stirrups, as zones."""
         return (self.stirrups,) if isinstance(self.stirrups, Stirrups) else self.stirrups or ()

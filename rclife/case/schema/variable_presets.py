@@ -5,6 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from rclife.case.values import dimensions as dim
 from rclife.case.values.dimensions import Dimension
 from rclife.errors import InputError
@@ -57,7 +59,7 @@ _TNO = "TNO's calibration for shear (unconfirmed)"
 _IMPOSED, _WIND, _SNOW = 1.35, 1.0838, 0.8207
 # The characteristic traffic load returns every 1000 years (EN 1991-2, table 2.1). This is that
 # fractile of the yearly Gumbel maximum, over its mean.
-_TRAFFIC = 1 + 0.075 * math.sqrt(6) / math.pi * (-math.log(-math.log(0.999)) - 0.5772157)
+_TRAFFIC = 1 + 0.075 * math.sqrt(6) / math.pi * (-math.log(-math.log(0.999)) - np.euler_gamma)
 # The peak factor κ of a usual influence surface.
 _KAPPA = 2.0
 
@@ -129,7 +131,7 @@ def _intermittent(floor: Floor) -> Keys:
     m ln n, and its scale m."""
     if not floor.mean_pulse:
         raise InputError("the Model Code gives this use a sustained load only", ("use",))
-    mean = floor.mean_pulse * (math.log(50 / floor.pulse_interval) + 0.5772157)
+    mean = floor.mean_pulse * (math.log(50 / floor.pulse_interval) + np.euler_gamma)
     std = floor.mean_pulse * math.pi / math.sqrt(6)
     return {"mean": f"{mean} kPa", "std": f"{std} kPa", "lasts": f"{floor.pulse_days} day"}
 

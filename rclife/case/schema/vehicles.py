@@ -20,6 +20,7 @@ from rclife.case.spelling import unknown
 from rclife.case.values import dimensions as dim
 from rclife.case.values.program import Call
 from rclife.case.values.scope import Scope
+from rclife.case.values.units import TABULATED
 from rclife.case.values.value import Value
 from rclife.errors import InputError
 
@@ -42,7 +43,7 @@ VehicleName = Literal[
 ]
 # The least and the greatest distance between two axles, in metres.
 Gap = tuple[float, float]
-_KILONEWTON, _KIP, _FOOT = 1e3, 4448.2216, 0.3048
+_KILONEWTON, _KIP, _FOOT = (TABULATED[unit].factor for unit in ("kN", "kip", "ft"))
 
 
 class Train(Model):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -76,6 +76,11 @@ _TOKEN = re.compile(
     r"|(?P<suffix>-?\d+))?\s*(?P<joint>[*./-]?)"
 )
 _FORCE_TIMES_LENGTH = re.compile(r"(M?N|(?i:kn|tf|kgf|kip|lbf))((?i:mm|cm|m|ft|in))")
+
+
+def is_same_unit(one: str, other: str) -> bool:
+    """Whether two spellings are of one unit."""
+    return replace(parse_unit(one), text=other) == parse_unit(other)
 
 
 def unit_words(text: str) -> list[str]:

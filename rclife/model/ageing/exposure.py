@@ -10,7 +10,7 @@ from rclife.arrays import Sampled
 from rclife.case import Value
 from rclife.case.schema import exposure as schema
 from rclife.durability import initiation, loss, propagation
-from rclife.durability.mass_loss import uneven_loss
+from rclife.durability.loss import uneven_loss
 
 # Gives a field's value for the samples.
 Read = Callable[[Value], Sampled]

@@ -27,7 +27,7 @@ _MIDLIFE, NEVER = 25 * YEAR, 2.0
 _TYPICAL_ADVANCE = 0.05
 
 
-class _Assault(NamedTuple):
+class _Exposed(NamedTuple):
     """One exposure, as this steel meets it."""
 
     keys: Exposure
@@ -83,47 +83,47 @@ class Reinforcement:
         self._diameter = np.maximum(diameter, _THINNEST)
         self._restored = [repair.time for repair in repairs if "restore_steel" in repair.action]
         self._covers = list(_covers(max(placed, 0.0), repairs))
-        self._assaults = [
-            self._assault(keys, front, number)
+        self._exposures = [
+            self._exposed(keys, front, number)
             for number, (keys, front) in enumerate(fronts)
             if self.name == "stirrups" or {"sides", self.name}.intersection(keys.faces)
         ]
 
     @property
     def is_exposed(self) -> bool:
-        return bool(self._assaults)
+        return bool(self._exposures)
 
     @property
     def start(self) -> Sampled:
         """The time that corrosion takes to start under a new cover."""
-        return least_of(assault.delay for assault in self._assaults)
+        return least_of(exposed.delay for exposed in self._exposures)
 
     def decay(self, age: float) -> Decay:
         """Return what is left by this age."""
-        by_assault = []
-        for assault in self._assaults:
-            known = assault.keys, self._penetration(assault, age), self._diameter, self._read
-            own = [decay_of(*known, pit) for pit in self._pits(assault.number)]
-            by_assault.append(own or [decay_of(*known)])
+        by_exposure = []
+        for exposed in self._exposures:
+            known = exposed.keys, self._penetration(exposed, age), self._diameter, self._read
+            own = [decay_of(*known, pit) for pit in self._pits(exposed.number)]
+            by_exposure.append(own or [decay_of(*known)])
         bars = [
             Decay(*(reduce(np.minimum, shares) for shares in zip(*decays, strict=True)))
-            for bar in range(max(map(len, by_assault), default=1))
-            for decays in [[own[bar % len(own)] for own in by_assault]]
+            for bar in range(max(map(len, by_exposure), default=1))
+            for decays in [[own[bar % len(own)] for own in by_exposure]]
         ]
         return side_by_side(bars) if len(bars) > 1 else bars[0]
 
     def mass_loss(self, age: float) -> Sampled:
         """Return the share of mass lost along the bar, which is less than at a pit."""
-        deepest = reduce(np.maximum, [0.0, *(self._penetration(a, age) for a in self._assaults)])
+        deepest = reduce(np.maximum, [0.0, *(self._penetration(a, age) for a in self._exposures)])
         return uniform_loss(deepest, self._diameter)
 
     def changes(self, earlier: float, later: float) -> Bools:
         """Tell for which samples the steel may differ between two ages."""
         changed = np.array(any(earlier <= date < later for date in (self.placed, *self._restored)))
-        for assault in self._assaults:
+        for exposed in self._exposures:
             for begin, end in self._covers:
                 if end > earlier:
-                    changed = changed | (begin + assault.delay < min(later, end))
+                    changed = changed | (begin + exposed.delay < min(later, end))
         return changed
 
     def margin(self, age: Sampled, cracking: bool, slowness: Sampled = 1.0) -> Sampled:
@@ -132,11 +132,11 @@ class Reinforcement:
         `slowness` is a factor on the time that this takes.
         """
         least: Sampled = np.inf
-        for assault in self._assaults:
-            needed = self._time_to_crack(assault) if cracking else 0.0
+        for exposed in self._exposures:
+            needed = self._time_to_crack(exposed) if cracking else 0.0
             for begin, end in self._covers:
                 spare = (np.minimum(age, end) - begin) / np.maximum(slowness, 1e-9) - needed
-                margin = assault.front.margin(assault.cover, np.maximum(spare, 0.0))
+                margin = exposed.front.margin(exposed.cover, np.maximum(spare, 0.0))
                 if cracking:
                     short = np.log1p(np.maximum(-spare, 0.0) / (10 * YEAR))
                     margin = np.where(short > 0, np.maximum(margin, 0.0) + short, margin)
@@ -150,34 +150,34 @@ class Reinforcement:
         """
         begin = max((begin for begin, _ in self._covers if begin < age), default=-1.0)
         least: Sampled = NEVER
-        for assault in self._assaults if begin >= since else ():
-            needed = self._time_to_crack(assault) if cracking else 0.0
+        for exposed in self._exposures if begin >= since else ():
+            needed = self._time_to_crack(exposed) if cracking else 0.0
             with np.errstate(over="ignore"):
-                found = lateness(begin + (assault.delay + needed) * np.maximum(slowness, 1e-9))
-            if isinstance(assault.front, Front):
+                found = lateness(begin + (exposed.delay + needed) * np.maximum(slowness, 1e-9))
+            if isinstance(exposed.front, Front):
                 # A front that never forms still tells a search how far it is from forming.
-                found = found + np.clip(-assault.front.advance / _TYPICAL_ADVANCE, 0.0, 1.0)
+                found = found + np.clip(-exposed.front.advance / _TYPICAL_ADVANCE, 0.0, 1.0)
             least = np.minimum(least, found)
         return least
 
-    def _time_to_crack(self, assault: _Assault) -> Sampled:
-        return assault.attack.duration(cracking_penetration(assault.cover, self._diameter))
+    def _time_to_crack(self, exposed: _Exposed) -> Sampled:
+        return exposed.attack.duration(cracking_penetration(exposed.cover, self._diameter))
 
-    def _assault(self, keys: Exposure, front: Front | GivenStart, number: int) -> _Assault:
+    def _exposed(self, keys: Exposure, front: Front | GivenStart, number: int) -> _Exposed:
         depth = keys.initiation.depth if isinstance(keys.initiation, Ingress) else None
         # Rounded, so that a symmetric section stays so, and is analysed in one sign only.
         cover = self._read(depth) if depth else np.round(self.part.cover, 12)
         attack = attack_of(keys.rate, cover, self._read)
-        return _Assault(keys, front, cover, front.arrival(cover), attack, number)
+        return _Exposed(keys, front, cover, front.arrival(cover), attack, number)
 
-    def _penetration(self, assault: _Assault, age: float) -> Sampled:
+    def _penetration(self, exposed: _Exposed, age: float) -> Sampled:
         restored = max((date for date in self._restored if date < age), default=0.0)
         total: Sampled = 0.0
         for begin, end in self._covers:
             if max(begin, restored) < min(age, end):
-                total = total + assault.attack.penetration(min(age, end) - begin - assault.delay)
+                total = total + exposed.attack.penetration(min(age, end) - begin - exposed.delay)
                 if begin < restored:
-                    total = total - assault.attack.penetration(restored - begin - assault.delay)
+                    total = total - exposed.attack.penetration(restored - begin - exposed.delay)
         return total
 
 

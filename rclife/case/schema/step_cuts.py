@@ -11,7 +11,7 @@ from rclife.case.values.value import Value
 from rclife.years import YEAR
 
 
-def step_ends(case: Case, time: TimeGrid) -> Iterator[float]:
+def step_cuts(case: Case, time: TimeGrid) -> Iterator[float]:
     """The ages at which something changes, is seen or is judged. No step passes over one."""
     yield time.now or 0.0
     for repair in case.every_repair:
