@@ -28,6 +28,8 @@ ENDLESS = 1e12
 _LARGE_FRAME, _MOST_LENIENCY = 1000, 10
 _MOST_RECORDED_STEPS, _MOST_RECORDED_NUMBERS = 10_000, 20_000_000
 _CLEAR_FALL = 0.03
+# It leaves about half its square, which is the tolerance of the iterations.
+_LAST_CORRECTION = 0.03
 
 
 class Attempt(NamedTuple):
@@ -258,6 +260,7 @@ class Solver:
         size = min(self.elements.mesh.element_count / _LARGE_FRAME, 1.0)
         smoothness = 0.0 if options.record else max(size, curved)
         leniency = max(_MOST_LENIENCY * smoothness / refinement, 1.0)
+        smooth = options.law.form == interface.DAMAGE_LAW and not options.record
         return Settings(
             law=options.law.form,
             shear_spans=softens or bool((self._columns[0] == interface.CAPACITY_EVENT).any()),
@@ -275,6 +278,8 @@ class Solver:
             refinement=float(refinement),
             longest_step=(0.3 if curved else 0.6) / refinement,
             leniency=float(leniency),
+            last_correction=_LAST_CORRECTION / refinement * smooth,
+            corner=2e-3,
             most_sweeps=int(1500 + 300 * refinement),
         )
 

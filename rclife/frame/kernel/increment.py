@@ -6,6 +6,7 @@ from rclife.frame.kernel.acceptance import accept, check_step, cut_back
 from rclife.frame.kernel.equilibrium import evaluate, solve
 from rclife.frame.kernel.interface import (
     ACTION_ROWS,
+    CENTRE,
     CURVE_LAW,
     FREE_MOMENT,
     LENGTH,
@@ -19,6 +20,7 @@ from rclife.frame.kernel.interface import (
     Settings,
     StateVariables,
 )
+from rclife.frame.kernel.last_correction import correct_last
 from rclife.frame.kernel.reference import by_reference
 from rclife.frame.kernel.simd import LANES, Lanes, every, first_lane, load, nowhere, some
 from rclife.frame.kernel.stepping import move, predict
@@ -26,6 +28,8 @@ from rclife.frame.kernel.workspace import Line, Work, as_work
 
 # Residuals over the largest moment. Hinges that harden smoothly forgive more.
 _TOLERANCE, _DAMAGE_TOLERANCE = 1e-4, 4e-4
+# A step that needs more iterations is at a corner, where tangents say little.
+_FEW_ITERATIONS = 4
 
 
 @part
@@ -87,6 +91,15 @@ def _follow(
             evaluate(work, frame, sections, settings, start, False)
         else:
             buckled = nowhere()
+        solve(work, frame, settings)
+        close = running & ~exact & ~path.pinned & (error < 2 * settings.last_correction)
+        close &= path.iterations < _FEW_ITERATIONS
+        if settings.second_order:
+            close &= ~path.indefinite | path.was_indefinite & (path.now < path.peak)
+        if some(close):
+            centred = sections.table.shape[2] > CENTRE
+            corrected = correct_last(work, frame, settings, centred, close)
+            rough, exact = rough | corrected, exact | corrected
         share, converged = check_step(
             work, frame, sections, events, settings, (rough, exact), buckled
         )
@@ -99,7 +112,6 @@ def _follow(
         running = path.status <= RUNNING
         if not some(running):
             break
-        solve(work, frame, settings)
         if some(accepted):
             predict(work, settings, accepted)
         move(work, frame, settings, running & (accepted | cutting), running & ~accepted & ~cutting)

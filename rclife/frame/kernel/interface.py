@@ -186,4 +186,7 @@ class Settings(NamedTuple):
     longest_step: float
     # Away from events and from the peak, steps may bend and miss balance this many times more.
     leniency: float
+    # A correction of less than this length of step needs no sweep to confirm it; 0 where all do.
+    last_correction: float
+    corner: float
     most_sweeps: int

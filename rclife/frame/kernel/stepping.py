@@ -212,7 +212,7 @@ def move(work: Work, frame: Frame, settings: Settings, stepping: Mask, correctin
     if some(slow):
         _hold_flickering(work, slow)
     change = _factor_change(work, settings, correcting)
-    damping = _damping(work, frame, settings, change)
+    damping = _damping(work, frame, settings, change) if some(correcting) else every(1.0)
     amounts = path.step, damping, change
     for unknown in work.unknowns:
         _shift(unknown, stepping, correcting, amounts)
