@@ -279,7 +279,6 @@ class Solver:
             longest_step=(0.3 if curved else 0.6) / refinement,
             leniency=float(leniency),
             last_correction=_LAST_CORRECTION / refinement * smooth,
-            corner=2e-3,
             most_sweeps=int(1500 + 300 * refinement),
         )
 

@@ -61,7 +61,10 @@ def _coarseness(work: Work, settings: Settings) -> Lanes:
         leniency * (_MISS_OF_FACTOR / settings.refinement) * _factor_scale(work),
         smaller(leniency * _MISS_OF_CHANGE, _MOST_LENIENT_MISS) * abs(path.now - path.accepted),
     )
-    falling = (path.accepted < path.peak) & (path.now < path.peak)
+    falling = path.accepted < path.peak
+    if settings.law == interface.DAMAGE_LAW:
+        falling |= path.direction < 0
+    falling &= path.now < path.peak
     return where(falling, 0.0, miss / allowed)
 
 
@@ -260,7 +263,10 @@ def accept(
         path.has_fallen |= lanes & (fall > settings.least_fall)
     level = path.has_fallen | (fall > settings.least_fall - _FLAT)
     level &= path.step * settings.refinement > 0.1
-    fatal_share, nearing = accept_events(work, events, lanes, level, steps_left)
+    # Under the other laws, measures are too far from straight for an event to be foreseen.
+    foresees = (drop < 0) & (path.step > 2 * PROBE) if settings.last_correction > 0 else nowhere()
+    least_steps = where(foresees, -settings.event_reach / drop, math.inf)
+    fatal_share, nearing = accept_events(work, events, lanes, level, steps_left, least_steps)
     rotation = _remember(work, frame, settings, lanes)
     over = (level & ~nearing) | (fall > settings.greatest_fall)
 

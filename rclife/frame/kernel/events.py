@@ -1,5 +1,7 @@
 """Events along the path."""
 
+import math
+
 from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.backbone_law import peak_of
@@ -13,6 +15,10 @@ _GROWTH = 1e-3
 _STEEP = 0.2
 # Moments this close are equal within the tolerance of the iterations.
 _EQUAL = 2e-3
+# A hinge whose moment is that close to Mu has more than half the measure of Mu.
+_HALF_WAY = 0.5
+# No step is more than this many times as long as the last.
+_FORESIGHT = 3
 
 
 @inline
@@ -37,7 +43,7 @@ def _apex(work: Work, frame: Frame, first: int) -> tuple[Lanes, Lanes]:
     return start + (end - start + bulge * (1 - share)) * share, rise * share
 
 
-@part
+@inline
 def _measure(
     work: Work,
     frame: Frame,
@@ -98,6 +104,29 @@ def _ultimate(work: Work, frame: Frame, sections: Sections, end: int) -> Lanes:
 
 
 @part
+def _with_partner(
+    work: Work,
+    frame: Frame,
+    sections: Sections,
+    events: EventFunctions,
+    law: int,
+    number: int,
+    measure: Lanes,
+) -> Lanes:
+    """Join an event's measure to that of the other end which it has."""
+    kind, partner = events.kind[number], events.partner[number]
+    sign = 0 if kind == interface.ULTIMATE_EVENT else events.sign[number]
+    scale = work.events[number].inverse_threshold
+    other = _measure(work, frame, sections, law, kind, partner, sign, scale)
+    if kind != interface.ULTIMATE_EVENT:
+        return measure + other
+    # Equal hinges in series reach Mu together, though rounding lets only one go past it.
+    own = _ultimate(work, frame, sections, events.place[number])
+    twins = abs(_ultimate(work, frame, sections, partner) - own) < _EQUAL * own
+    return where(twins & (measure > _HALF_WAY), larger(other, measure), measure)
+
+
+@part
 def measure_events(
     work: Work,
     frame: Frame,
@@ -117,16 +146,8 @@ def measure_events(
         place, partner = events.place[number], events.partner[number]
         law, scale = settings.law, event.inverse_threshold
         measure = _measure(work, frame, sections, law, kind, place, sign, scale)
-        if partner >= 0 and kind != interface.ULTIMATE_EVENT:
-            measure += _measure(work, frame, sections, law, kind, partner, sign, scale)
-        elif partner >= 0:
-            # Equal hinges in series reach Mu together, though rounding lets only one go past it.
-            other = _measure(work, frame, sections, law, kind, partner, 0, scale)
-            own = _ultimate(work, frame, sections, place)
-            twins = (measure > 0) & (
-                abs(_ultimate(work, frame, sections, partner) - own) < _EQUAL * own
-            )
-            measure = where(twins, larger(other, measure), measure)
+        if partner >= 0 and (kind != interface.ULTIMATE_EVENT or some(measure > _HALF_WAY)):
+            measure = _with_partner(work, frame, sections, events, law, number, measure)
         event.measure = measure * scale
         nearest = where(event.pending, larger(event.measure, nearest), nearest)
         crossed = event.pending & (event.measure >= 1)
@@ -144,15 +165,16 @@ def measure_events(
 
 @part
 def accept_events(
-    work: Work, events: EventFunctions, lanes: Mask, ending: Mask, steps_left: Lanes
+    work: Work, events: EventFunctions, lanes: Mask, ending: Mask, steps_left: Lanes, least_steps: Lanes
 ) -> tuple[Lanes, Mask]:
-    """Record the events of an accepted step.
+    """Record the events of an accepted step, and aim the next at the first event that is more than
+    `least_steps` such steps away.
 
     Return the share of the step at a fatal one, or 2, and which `ending` lanes would meet
     another event within `steps_left` such steps.
     """
     path = work.paths[0]
-    fatal_share, nearing = every(2.0), nowhere()
+    fatal_share, nearing, soonest = every(2.0), nowhere(), every(math.inf)
     past_peak = some(ending)
     for number in range(len(work.events)):
         event = work.events[number]
@@ -165,11 +187,16 @@ def accept_events(
             event.pending &= ~crossed
             if events.fatal[number]:
                 fatal_share = where(crossed, smaller(share, fatal_share), fatal_share)
+        gain = event.measure - event.old_measure
+        coming = event.pending & (event.measure + _FORESIGHT * gain > 1)
+        if some(coming):
+            steps = (1 - event.measure) / gain
+            soonest = where(coming & (steps > least_steps), smaller(steps, soonest), soonest)
         if past_peak:
-            gain = event.measure - event.old_measure
             growing = event.pending & (gain > _GROWTH * event.old_measure + 1e-6)
             # A displacement that was asked for is followed however far off it is.
             asked = events.fatal[number] and events.kind[number] == interface.DISPLACEMENT_EVENT
             nearing |= growing if asked else growing & (event.measure + gain * steps_left >= 1)
         event.old_measure = where(lanes, event.measure, event.old_measure)
+    path.to_event = where(lanes, soonest * path.step, path.to_event)
     return fatal_share, nearing

@@ -92,7 +92,7 @@ def _follow(
         else:
             buckled = nowhere()
         solve(work, frame, settings)
-        close = running & ~exact & ~path.pinned & (error < 2 * settings.last_correction)
+        close = running & ~exact & (error < 2 * settings.last_correction)
         close &= path.iterations < _FEW_ITERATIONS
         if settings.second_order:
             close &= ~path.indefinite | path.was_indefinite & (path.now < path.peak)

@@ -188,5 +188,4 @@ class Settings(NamedTuple):
     leniency: float
     # A correction of less than this length of step needs no sweep to confirm it; 0 where all do.
     last_correction: float
-    corner: float
     most_sweeps: int

@@ -11,6 +11,9 @@ from rclife.frame.kernel.interface import ACTION_ROWS, Frame, Settings
 from rclife.frame.kernel.simd import Lanes, Mask, every, larger, smaller, some, where
 from rclife.frame.kernel.workspace import Moving, Work
 
+# The share of its yield moment by which a correction may take a hinge past yield or unloading.
+_PAST_CORNER = 5e-3
+
 
 @inline
 def _whole(moving: Moving, change: Lanes) -> Lanes:
@@ -45,7 +48,7 @@ def _is_small(work: Work, frame: Frame, settings: Settings, change: Lanes) -> Ma
             back * (1 / frame.stations[number, interface.BESIDE]),
             abs(station.overstress + effective) - station.yield_limit,
         )
-        past_corner = larger(past_corner, over - settings.corner * station.yield_limit)
+        past_corner = larger(past_corner, over - _PAST_CORNER * station.yield_limit)
     return (length < smaller(work.paths[0].step, settings.last_correction)) & (past_corner <= 0)
 
 
@@ -53,8 +56,9 @@ def _is_small(work: Work, frame: Frame, settings: Settings, change: Lanes) -> Ma
 def correct_last(work: Work, frame: Frame, settings: Settings, centred: bool, lanes: Mask) -> Mask:
     """Take the correction in those of some lanes in which it is small, and return them."""
     path = work.paths[0]
-    change = -path.held_correction / path.held_per_factor
-    lanes &= (path.now + change < settings.limit) & _is_small(work, frame, settings, change)
+    room = settings.limit - path.now
+    change = where(path.pinned, room, -path.held_correction / path.held_per_factor)
+    lanes &= (change <= room) & _is_small(work, frame, settings, change)
     if not some(lanes):
         return lanes
     for number in range(len(work.stations)):

@@ -94,6 +94,7 @@ def predict(work: Work, settings: Settings, lanes: Mask) -> None:
     first_gap = _FIRST_YIELD_GAP if settings.law == PLASTIC_LAW else settings.yield_gap
     gap = where(path.has_yielded, settings.yield_gap, first_gap)
     step = smaller(larger(to_yield, gap * abs((path.now + path.carried) / rate)), path.wished_step)
+    step = smaller(path.to_event, step)
     probing = unloads & (path.probes < _MOST_PROBES)
     path.probes = where(lanes, where(probing, path.probes + 1, 0.0), path.probes)
     step = where(probing, PROBE, larger(step, 10 * PROBE))

@@ -162,6 +162,8 @@ class Path(Moving):
     # Length of the step under way, and that wished for the next.
     step: Lanes
     wished_step: Lanes
+    # The step that would end at the next event, if that is worth a step of its own.
+    to_event: Lanes
     # The step ends exactly at the limit.
     pinned: Mask
     has_yielded: Mask
