@@ -8,6 +8,7 @@ In time, a row has the least margin of its steps so far.
 
 import copy
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,8 @@ _SLOW_TREE_SECONDS, _SLOW_TREE_SAMPLES = 10.0, (256, 1000)
 _HISTORIES, _SECTIONS = 1024, 20_000
 # A history of so many seconds is worth an outline, if that takes at most this share of them.
 _DEAR, _OUTLINE_SHARE = 1e-4, 0.5
+# Sorting repays its trial from so many samples for each variable; a call counts as so many more.
+_SORTED_FROM, _CALL = 20, 100
 
 
 class _Found(NamedTuple):
@@ -221,8 +224,9 @@ class FrameProblem(Problem):
             yield 0, own, np.ones(own.size, bool), found
 
     def capacities(self, u: Floats, margins: Floats) -> Floats | None:
-        if self.frame.case.time:
-            return None
+        return None if self.frame.case.time else self._capacities(u, margins)
+
+    def _capacities(self, u: Floats, margins: Floats) -> Floats:
         size = self.frame.loads.raised_size(self.inputs.values(u))
         return margins / size + np.resize(self._factors, self.rows)[:, None]
 
@@ -245,8 +249,23 @@ class FrameProblem(Problem):
     def tally(self, u: Floats) -> Arrays:
         total: Arrays = {}
         for samples in self.batches(u, self.tally_batch):
-            add_by_name(total, self._tally(u[:, samples]))
+            add_by_name(total, self._tally(self._like_beside_like(u[:, samples])))
         return total
+
+    def _like_beside_like(self, u: Floats) -> Floats:
+        """The general solver takes as long for a vector of samples as for the slowest of them."""
+        few = u.shape[1] < _SORTED_FROM * (self.dimension + _CALL)
+        if few or self.frame.case.time or self.history.solver.is_direct:
+            return u
+        return u[:, np.argsort(self._trend @ u, kind="stable")]
+
+    @cached_property
+    def _trend(self) -> Floats:
+        """The change of the least capacity with each variable."""
+        u = np.hstack([np.eye(self.dimension), -np.eye(self.dimension)])
+        capacities = np.nan_to_num(self._capacities(u, self.margins(u)), nan=np.inf, posinf=np.inf)
+        above, below = np.split(np.clip(capacities.min(axis=0), 0.0, 10.0), 2)
+        return np.asarray(above - below)
 
     def solve_step(
         self, solver: FrameSolver, values: Values, variant: int, request: Request | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -131,6 +132,11 @@ class Structure:
             tables, self.table_of_end, self.springs[:, samples], self.imperfections[:, samples]
         )
 
+    @cached_property
+    def in_blocks(self) -> Sections:
+        """The same as the kernel reads it, but with a table for each segment end."""
+        return _sections(self, _in_lanes(self.springs.shape[1]))
+
 
 class Record(NamedTuple):
     """The first sample's path. The first axis is the step."""
@@ -201,6 +207,7 @@ class Solver:
         *,
         carried: float = 0.0,
         rebalance: bool = False,
+        keep: bool = True,
         active: Bools | None = None,
         attempt: Attempt = ATTEMPTS[0],
     ) -> Increment:
@@ -208,23 +215,29 @@ class Solver:
 
         `carried` is the load already on, as such a factor.
         With `rebalance`, an increment to 1 also absorbs any change of the structure since the last.
+        Without `keep`, the state stays as it was, but for its record of axial forces.
         """
-        size, width = state.size, -(-state.size // LANES) * LANES
-        memory = StateVariables(*(_padded(array, width).copy() for array in state.memory))
+        size, width = state.size, _in_lanes(state.size)
+        joints, stations, forces = (_padded(array, width) for array in state.memory)
+        if keep:
+            joints, stations = joints.copy(), stations.copy()
+        memory, sections = StateVariables(joints, stations, forces.copy()), structure.in_blocks
         outcome = self._blank_outcome(width)
         outcome.status[:size] = interface.RUNNING if active is None else ~active * interface.REACHED
         increment(
             workspace.allocate(self._frame, self.elements.entries, len(self.events)),
             self._frame,
-            _sections(structure, self.elements.zone_ends, width),
+            sections._replace(table_number=sections.table_number[self.elements.zone_ends]),
             Actions(*(_padded(array, width) for array in state.actions)),
             Actions(*(_padded(array, width) for array in change)),
             self._events(_padded(thresholds, width)),
-            self._settings(limit, carried, rebalance, attempt),
+            self._settings(limit, carried, rebalance, attempt)._replace(keeps_state=keep),
             memory,
             outcome,
         )
-        actions = Actions(*(a + limit * b for a, b in zip(state.actions, change, strict=True)))
+        actions = state.actions
+        if keep:
+            actions = Actions(*(a + limit * b for a, b in zip(actions, change, strict=True)))
         steps = outcome.record[~np.isnan(outcome.record[:, 0])]
         return Increment(
             Outcome._make([*(array[..., :size] for array in outcome[:-2]), steps, outcome.effort]),
@@ -283,6 +296,10 @@ class Solver:
         )
 
 
+def _in_lanes(size: int) -> int:
+    return -(-size // LANES) * LANES
+
+
 def _padded(array: Floats, width: int) -> Floats:
     """Fill the last block of lanes with copies of the last sample."""
     if array.shape[-1] == width:
@@ -292,7 +309,7 @@ def _padded(array: Floats, width: int) -> Floats:
     return padded
 
 
-def _sections(structure: Structure, zone_ends: Ints, width: int) -> Sections:
+def _sections(structure: Structure, width: int) -> Sections:
     tables = structure.tables
     counts = np.array([len(table.constants) for table in tables], dtype=np.int64)
     starts, fields = np.cumsum(counts) - counts, max(table.constants.shape[2] for table in tables)
@@ -302,7 +319,7 @@ def _sections(structure: Structure, zone_ends: Ints, width: int) -> Sections:
         own[:, :, :filled, :size], own[:, :, filled:] = table.constants, 0.0
     constants[..., size:] = constants[..., size - 1 : size]
     return Sections(
-        table_number=structure.table_of_end[zone_ends],
+        table_number=structure.table_of_end,
         properties=_padded(np.stack([table.properties for table in tables]), width),
         table=constants,
         first_level=starts,

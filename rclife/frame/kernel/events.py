@@ -165,7 +165,12 @@ def measure_events(
 
 @part
 def accept_events(
-    work: Work, events: EventFunctions, lanes: Mask, ending: Mask, steps_left: Lanes, least_steps: Lanes
+    work: Work,
+    events: EventFunctions,
+    lanes: Mask,
+    ending: Mask,
+    steps_left: Lanes,
+    least_steps: Lanes,
 ) -> tuple[Lanes, Mask]:
     """Record the events of an accepted step, and aim the next at the first event that is more than
     `least_steps` such steps away.

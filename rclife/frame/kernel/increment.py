@@ -140,7 +140,9 @@ def _follow_blocks(
         transfer.load_state(work, state, start)
         transfer.load_progress(work, events, outcome, start)
         _follow(work, frame, sections, events, settings, outcome, start)
-        transfer.save(work, state, outcome, start)
+        if settings.keeps_state:
+            transfer.save_state(work, state, start)
+        transfer.save_outcome(work, state, outcome, start)
 
 
 @kernel

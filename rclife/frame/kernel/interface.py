@@ -189,3 +189,5 @@ class Settings(NamedTuple):
     # A correction of less than this length of step needs no sweep to confirm it; 0 where all do.
     last_correction: float
     most_sweeps: int
+    # The displacements and the stations' state are written back.
+    keeps_state: bool = True

@@ -22,7 +22,7 @@ def _whole(moving: Moving, change: Lanes) -> Lanes:
 
 @inline
 def _changes(work: Work, frame: Frame, number: int, change: Lanes) -> tuple[Lanes, ...]:
-    """Return a station's changes of rotation, axial force, effective moment and plastic rotation."""
+    """Return a station's change of rotation, axial force, effective moment and plastic rotation."""
     station, rotation = work.stations[number], _whole(work.stations[number], change)
     force = _whole(work.elements[frame.element[number]], change)
     force += change * work.actions[ACTION_ROWS * number + interface.FREE_FORCE].slope

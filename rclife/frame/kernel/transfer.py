@@ -134,7 +134,7 @@ def load_progress(work: Work, events: EventFunctions, outcome: Outcome, start: i
 
 
 @part
-def save(work: Work, state: StateVariables, outcome: Outcome, start: int) -> None:
+def save_state(work: Work, state: StateVariables, start: int) -> None:
     for number in range(len(state.displacements)):
         store(state.displacements, (number, start), work.unknowns[number].accepted)
     for number in range(len(work.stations)):
@@ -145,6 +145,10 @@ def save(work: Work, state: StateVariables, outcome: Outcome, start: int) -> Non
         store(rows, (interface.PAST_HOGGING, start), station.past_hogging)
         store(rows, (interface.SHEAR_SPAN, start), station.shear_span)
         store(rows, (interface.CRACKED_FLEXIBILITY, start), station.old_cracked)
+
+
+@part
+def save_outcome(work: Work, state: StateVariables, outcome: Outcome, start: int) -> None:
     for number in range(len(work.zones)):
         store(state.forces, (number, 0, start), work.zones[number].least_force)
         store(state.forces, (number, 1, start), work.zones[number].greatest_force)

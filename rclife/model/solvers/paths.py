@@ -109,6 +109,7 @@ def follow(
             limit,
             carried=stage.start if is_open else 0.1,
             rebalance=not is_open and (number > 0 or any(each.any() for each in state.actions)),
+            keep=not is_open,
             active=going,
             attempt=attempt,
         )
