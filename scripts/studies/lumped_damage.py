@@ -97,7 +97,7 @@ def repeat(study: Study) -> None:
 
 
 def _runs(study: Study, structure: Structure) -> dict[str, rclife.Result]:
-    method = f"method={{type: auto, samples: {study.either(20000, 3000)}}}"
+    method = f"method={{type: auto, samples: {study.either(20000, 8000)}}}"
     readings = structure.readings()
     if study.quick or structure is BEAM:
         del readings[ANEW]  # a history costs twenty times as much as the rest
