@@ -56,7 +56,7 @@ def _three_sets(study: Study, form: rclife.Result, frames: dict[str, rclife.Resu
     rows = {"FORM": [beta(form, limit_state=name) for name in SETS], "FORM, paper": PAPER_FORM}
     if not study.quick:
         rows["`auto`, to a cov of 1%"] = by_set("method={type: auto, target_cov: 0.01}")
-        rows["FORM, endlessly wide beam"] = by_set("variables.b=1 km")
+        rows["FORM, infinitely wide beam"] = by_set("variables.b=1 km")
     rows["Cornell's index, nonlinear beam, 50 LHS samples"] = map(_cornell, frames.values())
     rows["The same, paper"] = PAPER_LHS
     print_table(["β", "Materials", "Depth", "Both"], rows)

@@ -1,5 +1,6 @@
 """The command that repeats the published studies, and what their pages claim."""
 
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -28,6 +29,60 @@ def test_the_quick_cover_study_prints_rows_of_its_page_and_draws(tmp_path):
     assert "Fig. 7: load paths" in "".join(
         ElementTree.parse(tmp_path / "cover.svg").getroot().itertext()
     )
+
+
+def cells(text):
+    """Return the cells of Markdown tables, by the table's corner, the row and the column."""
+    found = {}
+    for table in re.findall(r"(?:^\|.*\n)+", text, re.M):
+        (corner, *columns), _, *rows = (
+            [cell.strip() for cell in line.split("|")[1:-1]] for line in table.splitlines()
+        )
+        for label, *row in rows:
+            found |= {(corner, label, key): cell for key, cell in zip(columns, row, strict=True)}
+    return found
+
+
+def number(cell):
+    return float(cell.replace("−", "-").rstrip("%")) / (100 if cell.endswith("%") else 1)
+
+
+# For the start of each table's corner: how far the quick run's fewer samples and longer steps
+# may move a figure. Tables at the means or by FORM may move only in their last digit.
+ROUGHNESS = {
+    "corroding-beam": {"Year": {"abs": 0.7}, "Pf": {"abs": 0.06}},
+    "settling-frame": {"Bending": {"abs": 0.03, "rel": 0.05}, "Intact": {"abs": 0.06}},
+    "ductility": dict.fromkeys(("Span", "Two spans", "Share", "Frame"), {"abs": 0.025}),
+    "lumped-damage": {
+        "Top": {"rel": 0.005, "abs": 0.002},
+        "Damage": {"rel": 0.005, "abs": 0.011},
+        "Frame": {"rel": 0.02, "abs": 0.03},
+        "Beam": {"rel": 0.02},
+        "Pf": {"rel": 0.5},
+    },
+}
+# Rows and columns that depend on the number of samples, and a lead that is all but a tie.
+NOT_COMPARED = [
+    {"Of those, all but sure to fail"},
+    {"95% bounds"},
+    {"Yield loss, `lumped_damage`", "C leads"},
+]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", sorted(STUDIES.keys() - {"cover"}))
+def test_a_quick_study_gives_the_figures_and_plots_of_its_page(name, tmp_path):
+    done = CliRunner().invoke(main, [name, "--quick", "-o", str(tmp_path)], catch_exceptions=False)
+    text = (PAGES / f"{name}.md").read_text("utf-8")
+    page, printed = cells(text), cells(done.stdout)
+    for start, tolerance in ROUGHNESS[name].items():
+        keys = [key for key in printed if key[0].startswith(start)]
+        assert keys, start
+        for key in keys:
+            if printed[key] != page[key] and not any(words <= set(key) for words in NOT_COMPARED):
+                assert number(printed[key]) == pytest.approx(number(page[key]), **tolerance), key
+    assert all(corner.startswith(tuple(ROUGHNESS[name])) for corner, _, _ in printed)
+    assert {plot.name for plot in tmp_path.iterdir()} == set(re.findall(r"\((\S+\.svg)\)", text))
 
 
 def test_the_two_cover_cases_have_the_papers_lever_arm():
