@@ -372,6 +372,14 @@ def test_only_loads_and_formulas_follow_the_age(setting):
         parse_case(BEAM, [*ageing, "time={end: 50 year, step: 10 year}", setting])
 
 
+def test_a_proof_load_on_a_preset_is_led_to_its_parts():
+    case = ["variables.P={preset: traffic, characteristic: 100 kN}"]
+    event = "observations=[{limit_state: collapse, failed: false, given: {%s}}]"
+    with pytest.raises(InputError, match="give values to P_model and P_peak"):
+        parse_case(BEAM, [*case, event % "P: 150 kN"])
+    assert parse_case(BEAM, [*case, event % "P_model: 1, P_peak: 150 kN"]).warnings == ()
+
+
 def test_the_refusal_of_a_mean_that_follows_the_age_shows_the_way_that_works():
     case = ["variables={rate: 0.5 mm/year, gap: 40 mm}", "limit_states.g.g=gap - loss"]
     case += ["time={end: 50 year, step: 50 year}", "method=form"]

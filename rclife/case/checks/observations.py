@@ -157,7 +157,11 @@ def _event(part: Event, case: Case) -> Iterator[Finding]:
     correlated = {name for *names, rho in case.correlations if rho for name in names}
     for name, value in part.given.items():
         variable, field = case.random_variables.get(name), ("given", name)
-        if variable is None or variable.distribution.std == 0:
+        formula = case.variables.get(name)
+        if isinstance(formula, Value) and (parts := sorted(case.random_names(formula))):
+            message = f"{name} is made of other variables; give values to {' and '.join(parts)}"
+            yield InputError(message, field)
+        elif variable is None or variable.distribution.std == 0:
             yield InputError("this variable is not random; use 'load_factor' instead", field)
         elif name in correlated:
             yield InputError("a correlated variable cannot be given a value", field)
