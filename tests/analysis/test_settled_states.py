@@ -7,6 +7,7 @@ from scipy.stats import norm
 
 import rclife
 from rclife.case import parse_case
+from rclife.cli.summary import print_summary
 from rclife.results.highlights import caveats
 
 # The end support sinks, so the middle one has M = 4.5 q + 2.5 s, in kN m, kN/m and mm.
@@ -178,3 +179,14 @@ def test_a_moment_that_the_load_would_reverse_is_no_fault_of_the_fast_solver():
         "method={type: monte_carlo, samples: 100}",
     )
     assert not [text for text in result.warnings if "differed" in text]
+
+
+def test_the_summary_qualifies_a_levelling_and_leaves_out_an_empty_mean_reduction(capsys):
+    strong = "variables.Mu.mean=900 kN*m", "analysis.type=settlement", "targets.hinge=1.5"
+    reading = f"observations=[{SUNK % ('A0', 2)}]"
+    result = run(*strong, reading, "scenarios.slight=null", "method.samples=500")
+    print_summary(result)
+    printed = capsys.readouterr().out
+    assert not any(result.tables["mean_reduction"].columns["members"])
+    assert "Mean reduction" not in printed
+    assert printed.index("A measured settlement is") < printed.index("Angular distortion")

@@ -52,7 +52,7 @@ def number(cell):
 ROUGHNESS = {
     "corroding-beam": {"Year": {"abs": 0.7}, "Pf": {"abs": 0.06}},
     "settling-frame": {"Bending": {"abs": 0.03, "rel": 0.05}, "Intact": {"abs": 0.06}},
-    "ductility": dict.fromkeys(("Span", "Two spans", "Share", "Frame"), {"abs": 0.025}),
+    "ductility": {key: {"abs": 0.025} for key in ("Span", "Two spans", "Share", "Frame")},
     "lumped-damage": {
         "Top": {"rel": 0.005, "abs": 0.002},
         "Damage": {"rel": 0.005, "abs": 0.011},
