@@ -81,7 +81,8 @@ class FrameProblem(Problem):
         self._varies = in_time and (history.varies or not scales_load)
         self.gradient_step = (1e-3 if frame.law.yields else 1e-5) if solver.is_direct else 0.1
         self._largest = solver.batch
-        if self._varies and not load and history.is_bounded:  # few samples then reach the solver
+        screened = self._varies and history.screen is not None
+        if screened and not load:  # few samples then reach the solver
             self._largest = max(solver.batch, min(_HISTORIES, _SECTIONS // len(frame.sites)))
         least = min(self._largest, max(solver.least_batch, _HISTORIES * in_time))
         self.batch = int(np.clip(_NUMBERS // self.rows, 16, least))
@@ -98,6 +99,7 @@ class FrameProblem(Problem):
         if load and scales_load and not history.carries:
             self.conditional = _GivenCapacities(self, load)
             self._returning = load if load.renewed and history.only_load_returns else None
+        self._screened = screened
 
     def margins(self, u: Floats) -> Floats:
         return self._least_margins(u, np.inf)
@@ -311,7 +313,8 @@ class FrameProblem(Problem):
     ) -> Iterator[_Found]:
         """With `ends`, a sample's history ends once all its rows have failed."""
         own = values = self.inputs.values(u)
-        if load := self._returning:
+        # The screen does better than one path for each state of the steel, but needs the loads.
+        if load := None if self._screened and reach < np.inf else self._returning:
             values, reach = load.others.values(np.delete(u, load.places, axis=0)), np.inf
         for columns, request in self._requests(reach, [1.0] * paths):
             if ends and not load:

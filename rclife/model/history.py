@@ -1,86 +1,46 @@
 """A frame through the steps of a run, while its steel corrodes, its supports settle and its loads
 return. A run with no time is a history of one step."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cached_property, partial
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from rclife.arrays import Bools, Ints
 from rclife.case.schema.parts import values_in
-from rclife.concrete.section import AnySection
-from rclife.model.ageing.sections import AgeingSection
 from rclife.model.frame import Frame
 from rclife.model.inputs import Values
-from rclife.model.load_combination import Combinations, WorstCombination, keep_worst
+from rclife.model.load_combination import (
+    Combinations,
+    WorstCombination,
+    keep_worst,
+    samples_in_call,
+)
 from rclife.model.load_variable import factored_variable
-from rclife.model.sections import take_sections
+from rclife.model.look_ahead import LookAhead, Moment
+from rclife.model.screening import Screen
 from rclife.model.solvers.choice import fastest_exact_solver
 from rclife.model.solvers.path_following import PathFollowing
 from rclife.model.solvers.protocol import Capacities, FrameSolver, Outline, Request, Step
 from rclife.model.solvers.time_stepping import TimeStepping
-from rclife.model.stations import Station
+from rclife.model.steel import SECTION_CALL, Steel
 from rclife.model.timeline import Variant, past_of, step_ends
-from rclife.probability.work import charge
 
-# The share of a batch above which it is simpler to work on all of it.
-_MOST = 0.7
-# Nominal CPU seconds to age and analyse one section, however few its samples.
-_SECTION_CALL = 2e-3
-
-
-class _Steel:
-    """The sections of a batch under one set of repairs, analysed as seldom as may be."""
-
-    def __init__(
-        self, solver: FrameSolver, ageing: dict[Station, AgeingSection], values: Values
-    ) -> None:
-        self._solver, self._values, self._ageing = solver, values, ageing
-        self._known: tuple[float, Any] | None = None
-
-    def changes(self, earlier: float, later: float) -> Bools:
-        """Tell for which samples any section may differ between two ages."""
-        distinct = dict.fromkeys(self._ageing.values())
-        return reduce(np.logical_or, (section.changes(earlier, later) for section in distinct))
-
-    def resistances(self, age: float, samples: Ints) -> Any:
-        """Analyse the sections that have changed: of some samples, or of all if that may serve
-        again."""
-        size, (since, earlier) = self._values.size, self._known or (None, None)
-        distinct = dict.fromkeys(self._ageing.values())
-        aged = {
-            section: section.at(age)
-            for section in distinct
-            if since is None or (since < age and section.changes(since, age).any())
-        }
-        if aged and earlier and len(samples) < _MOST * size:
-            some = dict(zip(aged, take_sections(list(aged.values()), samples), strict=True))
-            return self._analyse(some, len(samples), earlier.take(samples))
-        if aged:
-            self._known = age, (earlier := self._analyse(aged, size, earlier))
-        assert earlier is not None
-        return earlier if len(samples) == size else earlier.take(samples)
-
-    def _analyse(self, aged: dict[AgeingSection, AnySection], size: int, earlier: Any) -> Any:
-        share = len(aged) / len(set(self._ageing.values()))
-        charge(len(aged) * _SECTION_CALL + size * share * self._solver.section_cost)
-        sections = [
-            aged[section] if section in aged else earlier.sections[site]
-            for site, section in enumerate(self._ageing.values())
-        ]
-        return self._solver.resistances(sections, size, earlier)
+# The sections of all the samples of one call, at most.
+_SECTIONS_IN_CALL = 20_000
 
 
 @dataclass
 class _Course:
     """Where a batch stands in one variant."""
 
-    found: Capacities | None
+    found: Capacities
     stepping: TimeStepping | None
+    # The samples to which nothing happened when they were last looked at.
+    quiet: Bools
 
 
 def _numbers(items: Sequence[Hashable], among: Sequence[Hashable]) -> Ints:
@@ -170,19 +130,24 @@ class History:
         spread.modes[modes[: len(found.modes)]] = found.modes
         return replace(spread, conditions=found.conditions)
 
-    @property
-    def is_bounded(self) -> bool:
-        """Whether the elastic bound can spare most steps their load path."""
-        return isinstance(self._single, PathFollowing) and self._single.bound is not None
+    @cached_property
+    def screen(self) -> Screen | None:
+        """What can spare most steps their solution, where only the loads as applied matter."""
+        return Screen.of(self.frame)
+
+    @cached_property
+    def _exposed(self) -> tuple[int, int]:
+        """How many distinct sections corrode, and how many there are."""
+        means = self.frame.inputs.means()
+        ageing = set(self.frame.variants[0].life.of_stations(means, self.frame.sites).values())
+        return sum(section.is_exposed for section in ageing), len(ageing)
 
     def cost(self, steps: int, batch: int) -> float:
         """Return the nominal CPU seconds of one variant of a sample, if so many steps are solved
         in batches of this size. After the first, only the exposed sections are analysed again."""
-        solver, means = self.solver, self.frame.inputs.means()
-        ageing = set(self.frame.variants[0].life.of_stations(means, self.frame.sites).values())
-        exposed = sum(section.is_exposed for section in ageing)
-        later = solver.cost - solver.section_cost * (1 - exposed / len(ageing))
-        calls = (solver.call_cost + exposed * _SECTION_CALL) / batch
+        solver, (exposed, sections) = self.solver, self._exposed
+        later = solver.cost - solver.section_cost * (1 - exposed / sections)
+        calls = (solver.call_cost + exposed * SECTION_CALL) / batch
         return solver.cost + solver.call_cost / batch + (steps - 1) * (later + calls)
 
     def steps(
@@ -196,101 +161,135 @@ class History:
         whole = request._replace(outline=outline and outline._replace(variants=None))
         others = {frame: own.steps(values, whole) for frame, own in self._altered.items()}
         lives = dict.fromkeys(variant.life for variant in variants.values())
-        steels = {
-            life: _Steel(self.solver, life.of_stations(values, self.frame.sites), values)
-            for life in lives
-        }
+        steels = {life: Steel(self.frame, self.solver, life, values) for life in lives}
         stepping = (
             TimeStepping(self.frame, values.size, self._carried_load) if self.carries else None
         )
-        courses: dict[int, _Course] = {}
-        for step, now in self._instants(values, outline):
+        modes = len(self.frame.paths.modes) * request.paths
+        unloaded = Capacities.never(len(self.frame.places), modes, values.size)
+        start = _Course(unloaded, stepping, np.zeros(values.size, bool))
+        courses, ahead = dict[int, _Course](), dict[int, LookAhead]()
+        blocks = self._blocks(outline)
+        firsts = {block[0]: at for at, block in enumerate(blocks)}
+        ages = [self._ends[block[-1]] or 0.0 for block in blocks]
+        for step in range(blocks[-1][-1] + 1):
             fresh = dict.fromkeys(variants, False)
-            if now is not None:
-                age = self._ends[now.step]
+            if (at := firsts.get(step)) is not None:
                 for number, variant in variants.items():
-                    if number not in courses and (age is None or age > variant.parting):
-                        before = courses[variant.base] if step else _Course(None, stepping)
-                        courses[number] = deepcopy(before)
+                    if number not in courses and (
+                        self._ends[0] is None or ages[at] > variant.parting
+                    ):
+                        courses[number] = deepcopy(courses[variant.base] if step else start)
                 for number, course in sorted(courses.items()):
-                    steel = steels[every[number].life]
-                    fresh[number] = self._move(course, every[number], steel, step, now, request)
+                    variant, steel = every[number], steels[every[number].life]
+                    moment = partial(self._moment, variant, steel, values, request, blocks)
+                    if course.stepping:
+                        fresh[number] = self._carry(course, steel, moment(at), step)
+                        continue
+                    if number not in ahead:
+                        ahead[number] = self._look_ahead(steel, ages, moment, request)
+                    fresh[number] = _renew(course, ahead[number], at, request)
             for number, variant in enumerate(every):
                 if number in variants:
                     source = number if number in courses else variant.base
-                    found = courses[source].found
-                    assert found is not None
-                    yield step, number, found, fresh[source] or self._load_ages
+                    yield step, number, courses[source].found, fresh[source] or self._load_ages
                 elif variant.base in frames and frames[variant.base] is not self.frame:
                     *_, theirs, is_new = next(others[frames[variant.base]])
                     yield step, number, self._altered[frames[variant.base]]._spread(theirs), is_new
 
-    def _instants(
-        self, values: Values, outline: Outline | None
-    ) -> Iterator[tuple[int, Values | None]]:
-        """Yield each step with the values to solve for; None where an outline solves nothing."""
-        if outline is None:
-            yield from ((step, values.at_step(step)) for step in range(len(self._ends)))
-            return
-        loads = values.inputs.processes
-        for before, last in pairwise((-1, *outline.steps)):
-            steps = range(before + 1, last + 1)
-            largest = {
-                name: tuple(sorted({draw for k in steps for draw in loads.draws_in(name, k)}))
-                for name in loads.pulses
-            }
-            yield steps[0], values.at_step(last).under(largest)
-            yield from ((step, None) for step in steps[1:])
+    def _blocks(self, outline: Outline | None) -> list[range]:
+        """Return the steps that each solution stands for."""
+        lasts = outline.steps if outline else range(len(self._ends))
+        return [range(before + 1, last + 1) for before, last in pairwise((-1, *lasts))]
 
-    def _move(
+    def _moment(
         self,
-        course: _Course,
         variant: Variant,
-        steel: _Steel,
-        number: int,
-        now: Values,
+        steel: Steel,
+        values: Values,
         request: Request,
-    ) -> bool:
-        """Take a course through the steps from `number` to that of `now`, and tell whether that
-        took any work."""
-        due, age = self._due(course, variant, steel, number, now), self._ends[now.step]
-        if course.found and request.until > -np.inf:
-            due &= ((course.found.factors > request.until) | course.found.unknown).any(axis=0)
+        blocks: Sequence[range],
+        at: int,
+    ) -> Moment:
+        """Return a block of steps as one: with its last sections, and its largest loads."""
+        steps, loads = blocks[at], values.inputs.processes
+        now, age = values.at_step(steps[-1]), self._ends[steps[-1]]
+        if request.outline:
+            drawn = {
+                n: {draw for k in steps for draw in loads.draws_in(n, k)} for n in loads.pulses
+            }
+            now = now.under({name: tuple(sorted(own)) for name, own in drawn.items()})
+        step, due = Step(now, variant.scenario, variant.settled(age), request), True
+        if steps[0]:
+            earlier = self._ends[steps[0] - 1]
+            due = variant.settled(earlier) != step.settled
+            due |= not self._carried_load and not self._renewed.isdisjoint(now.inputs.of_steps)
+            due |= steps[0] <= self.past.steps <= steps[-1]  # the load factors start to act
+            if not due:
+                changed = steel.changes(earlier or 0.0, age or 0.0)
+                return Moment(age or 0.0, step, np.full(now.size, changed))
+        return Moment(age or 0.0, step, np.ones(now.size, bool))
+
+    def _look_ahead(
+        self, steel: Steel, ages: Sequence[float], moment: Callable[[int], Moment], request: Request
+    ) -> LookAhead:
+        solver = WorstCombination(self._single, self._combinations)
+        several = request.reach < np.inf and len(ages) * self._combinations.per_step > 1
+        screen = self.screen if several else None
+        fixed = self._single.call_cost + self._exposed[0] * SECTION_CALL
+        room = _SECTIONS_IN_CALL // len(self.frame.sites)
+        together = min(samples_in_call(self._single, fixed), room)
+        if screen and not screen.bound.holds_to(request.reach):
+            screen = None
+        return LookAhead(solver, screen, steel, ages, moment, together)
+
+    def _carry(self, course: _Course, steel: Steel, moment: Moment, number: int) -> bool:
+        """Take a damaged frame from step `number` on to a moment; tell whether that took work."""
+        (age, step, due), stepping, load = moment, course.stepping, self._carried_load
+        assert stepping is not None
+        now, request = step.values, step.request
+        if number:
+            due = stepping.due(due, now.variable(load) if load else None)
+            due &= _standing(course.found, request)
         if not due.any():
             return False
-        # Picking samples out costs about as much as a fast solver does.
-        everyone = due.all() or (self.solver.is_direct and due.mean() > 1 - _MOST)
-        samples = np.arange(now.size) if everyone else np.flatnonzero(due)
-        values = now if everyone else now.take(samples)
-        step = Step(values, variant.scenario, variant.settled(age), request)
-        resistances = steel.resistances(age or 0.0, samples)
-        if course.stepping:
-            found = None
-            applied = min(request.applied, self.past.limit(now.step))
-            step = step._replace(request=request._replace(applied=applied))
-            for one in self._combinations.steps(step):
-                later = course.stepping.step(self._single, one, resistances, samples)
-                found = replace(keep_worst(found, later), modes=later.modes) if found else later
-            assert found is not None
-        else:
-            found = self.solver.solve(step, resistances)
-        if everyone or course.found is None:
-            course.found = found
-        else:
-            course.found.put(samples, found)
+        samples, found = np.flatnonzero(due), None
+        applied = min(request.applied, self.past.limit(now.step))
+        step = step._replace(
+            values=now if due.all() else now.take(samples),
+            request=request._replace(applied=applied),
+        )
+        resistances = steel.resistances(age, samples)
+        for one in self._combinations.steps(step):
+            later = stepping.step(self._single, one, resistances, samples)
+            found = replace(keep_worst(found, later), modes=later.modes) if found else later
+        assert found is not None
+        _put(course, samples, found)
         return True
 
-    def _due(
-        self, course: _Course, variant: Variant, steel: _Steel, number: int, now: Values
-    ) -> Bools:
-        """Tell which samples may differ from the step before `number`."""
-        if number == 0:
-            return np.ones(now.size, dtype=bool)
-        earlier, age, load = self._ends[number - 1], self._ends[now.step], self._carried_load
-        settles = variant.settled(earlier) != variant.settled(age)
-        renewed = not load and not self._renewed.isdisjoint(now.inputs.of_steps)
-        changed = np.full(now.size, settles or renewed) | steel.changes(earlier or 0.0, age or 0.0)
-        changed |= number <= self.past.steps <= now.step  # the load factors start to act
-        if course.stepping:
-            return course.stepping.due(changed, now.variable(load) if load else None)
-        return changed
+
+def _renew(course: _Course, ahead: LookAhead, at: int, request: Request) -> bool:
+    """Load a new frame at a moment; tell whether any answer has changed."""
+    quiet, samples, found = ahead.solve(at, _standing(course.found, request))
+    (calmed,) = np.nonzero(quiet & ~course.quiet)
+    if calmed.size:
+        rows = len(course.found.factors), len(course.found.modes)
+        course.found.put(calmed, Capacities.never(*rows, calmed.size))
+    if found:
+        _put(course, samples, found)
+    course.quiet[calmed], course.quiet[samples] = True, False
+    return bool(calmed.size or samples.size)
+
+
+def _standing(found: Capacities, request: Request) -> Bools:
+    """Tell for which samples the history goes on."""
+    if request.until == -np.inf:
+        return np.ones(found.factors.shape[1], bool)
+    return np.asarray(((found.factors > request.until) | found.unknown).any(axis=0))
+
+
+def _put(course: _Course, samples: Ints, found: Capacities) -> None:
+    if len(samples) == len(course.quiet):
+        course.found = found
+    else:
+        course.found.put(samples, found)

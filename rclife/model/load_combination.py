@@ -10,11 +10,14 @@ import numpy as np
 
 from rclife.concrete.section import AnySection
 from rclife.model.frame import Frame
+from rclife.model.instants import Instants
 from rclife.model.load_processes import Combination
 from rclife.model.solvers.protocol import Capacities, FrameSolver, Step
 
 # The sections are built once for all combinations, so a smaller batch repays a call.
 _LEAST_BATCH = 1024
+# A call is repaid by samples that take so many times its fixed cost, and that fill some vectors.
+_REPAID, _FEWEST, _MOST = 24, 32, 2048
 
 
 class Combinations:
@@ -33,19 +36,28 @@ class Combinations:
         self._in_time = any(len(each) > 1 for each in self._by_step)
         self.per_step = len(self._arrangements) * sum(map(len, self._by_step)) / len(self._by_step)
 
+    def instants(self, step: Step) -> list[Step]:
+        """Return a step under each of its combinations."""
+        if not self._in_time or step.request.outline:
+            return [step]
+        own = step.values
+        return [step._replace(values=own.under(each)) for each in self._by_step[own.step]]
+
+    def arranged(self, step: Step) -> Iterator[Step]:
+        """Yield an instant under each arrangement."""
+        return (step._replace(arrangement=number) for number in self._arrangements)
+
     def steps(self, step: Step) -> Iterator[Step]:
         """Yield a step under each of its combinations and arrangements."""
-        own, several = step.values, self._in_time and not step.request.outline
-        for values in map(own.under, self._by_step[own.step]) if several else [own]:
-            for arrangement in self._arrangements:
-                yield step._replace(values=values, arrangement=arrangement)
+        return (one for instant in self.instants(step) for one in self.arranged(instant))
 
 
 class WorstCombination:
     """A solver that loads a new frame with each combination in turn."""
 
     def __init__(self, solver: FrameSolver, combinations: Combinations) -> None:
-        self.single, self._combinations = solver, combinations
+        self.single, self.combinations = solver, combinations
+        self._worse = partial(keep_worst, hinges=combinations.hinges)
         self.name, self.is_direct = solver.name, solver.is_direct
         self.batch, self.least_batch = solver.batch, min(solver.least_batch, _LEAST_BATCH)
         self.section_cost = solver.section_cost
@@ -56,8 +68,28 @@ class WorstCombination:
         return self.single.resistances(sections, size, earlier)
 
     def solve(self, step: Step, resistances: Any) -> Capacities:
-        found = (self.single.solve(one, resistances) for one in self._combinations.steps(step))
-        return reduce(partial(keep_worst, hinges=self._combinations.hinges), found)
+        """The combinations of a small batch are solved side by side, as one larger batch."""
+        instants, size = self.combinations.instants(step), step.values.size
+        count = samples_in_call(self.single, self.single.call_cost) // size
+        if min(count, len(instants)) < 2:
+            return reduce(self._worse, (self.solve_instant(one, resistances) for one in instants))
+        found: list[Capacities] = []
+        for at in range(0, len(instants), count):
+            values = Instants([(one.values, np.arange(size)) for one in instants[at : at + count]])
+            joined = step._replace(values=values, request=step.request._replace(rows=None))
+            whole = self.solve_instant(joined, resistances.take(values.samples))
+            found += (whole.take(slice(n, n + size)) for n in range(0, values.size, size))
+        return reduce(self._worse, found)
+
+    def solve_instant(self, step: Step, resistances: Any) -> Capacities:
+        """Take the loads as they are, under each arrangement."""
+        found = (self.single.solve(one, resistances) for one in self.combinations.arranged(step))
+        return reduce(self._worse, found)
+
+
+def samples_in_call(solver: FrameSolver, fixed: float) -> int:
+    """Return the samples beside which the `fixed` seconds of a call are small."""
+    return int(np.clip(_REPAID * fixed / solver.cost, _FEWEST, _MOST))
 
 
 def keep_worst(worst: Capacities, other: Capacities, hinges: int = 0) -> Capacities:

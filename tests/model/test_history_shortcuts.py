@@ -1,11 +1,14 @@
 """What spares a history its work must leave its answers as the general route gives them."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 
 import rclife
 from rclife.analysis.case_problem import CaseProblem
 from rclife.case import parse_case
+from rclife.model import load_combination
 from rclife.model.frame import Frame
 from rclife.model.history import History
 from rclife.model.inputs import Inputs
@@ -49,7 +52,7 @@ SHEAR = "limit_states.shear={type: shear, model_error: e}"
 SUNK = "scenarios.sunk.settlements={B0: 15 mm}"
 MENDED = "repair_options.mend={time: 20 year, members: beams, action: restore_steel}"
 TURNS = "analysis.limited_rotation=true"
-SPRING = "structure.supports={A0: {ux: fixed, uy: fixed, rz: 20000 kN*m}, B0: fixed}"
+SPRING = "structure.supports={A0: {x: fixed, y: fixed, rz: 20000 kN*m}, B0: fixed}"
 
 
 def problem_of(*changes):
@@ -105,6 +108,50 @@ def test_a_history_that_keeps_its_unchanged_sections_equals_new_frames(model):
     for step, variant, found, _ in history.steps(values, Request()):
         anew = history.solve_step(history.solver, values.at_step(step), variant, Request())
         assert found.factors == pytest.approx(anew.factors, rel=1e-9)
+
+
+ELASTIC, YEARLY = "analysis.model=elastic", "time.step=2 year"
+BRITTLE = [
+    "sections.beam.bars=[{face: top, count: 4, diameter: 20 mm}, {depth: 380 mm, count: 3, "
+    "diameter: 25 mm}, {face: bottom, count: 2, diameter: 10 mm}]",
+    "corrosion.0.loss=pitting",
+]
+GUSTS = [
+    "variables.Q.maximum_over=20 year",
+    "variables.Q.lasts=2 year",
+    "variables.W={distribution: gumbel, mean: 40 kN, cov: 0.3, maximum_over: 1 year}",
+    "loads.live.0.pattern=true",
+]
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [YEARLY, MENDED, "analysis.increase=live"],
+        [YEARLY, ELASTIC, *BRITTLE],
+        [YEARLY, ELASTIC, SUNK, "scenarios.sunk.settles={to: 10 year}", SPRING],
+        [
+            ELASTIC,
+            *GUSTS,
+            "time=null",
+            "corrosion=[]",
+            "analysis.type=collapse",
+        ],
+    ],
+)
+def test_steps_that_are_screened_and_solved_together_equal_steps_on_their_own(changes, monkeypatch):
+    history = History(Frame(Inputs.of(parse_case(PORTAL, changes))))
+    values = history.frame.inputs.values(points(history.frame.inputs.dimension, 48))
+    request = Request(1.0, paths=True)
+    steps = [(k, n, deepcopy(found)) for k, n, found, _ in history.steps(values, request)]
+    monkeypatch.setattr(load_combination, "samples_in_call", lambda *_: 1)
+    spared = []
+    for step, variant, found in steps:
+        anew = history.solve_step(history.solver, values.at_step(step), variant, request)
+        for ours, theirs in (found.factors, anew.factors), (found.modes, anew.modes):
+            assert np.minimum(ours, 1) == pytest.approx(np.minimum(theirs, 1), rel=1e-6)
+        spared.append(np.isinf(found.modes).all(axis=0))
+    assert 0.1 < np.mean(spared) < 0.9
 
 
 def test_an_outline_is_cheaper_and_errs_on_the_side_of_failure():

@@ -98,8 +98,8 @@ class Reinforcement:
         """The time that corrosion takes to start under a new cover."""
         return least_of(exposed.delay for exposed in self._exposures)
 
-    def decay(self, age: float) -> Decay:
-        """Return what is left by this age."""
+    def decay(self, age: Sampled) -> Decay:
+        """Return what is left by an age, or by each sample's own if no repair lies between."""
         by_exposure = []
         for exposed in self._exposures:
             known = exposed.keys, self._penetration(exposed, age), self._diameter, self._read
@@ -170,12 +170,14 @@ class Reinforcement:
         attack = attack_of(keys.rate, cover, self._read)
         return _Exposed(keys, front, cover, front.arrival(cover), attack, number)
 
-    def _penetration(self, exposed: _Exposed, age: float) -> Sampled:
-        restored = max((date for date in self._restored if date < age), default=0.0)
+    def _penetration(self, exposed: _Exposed, age: Sampled) -> Sampled:
+        latest = age.max() if isinstance(age, np.ndarray) else age
+        restored = max((date for date in self._restored if date < latest), default=0.0)
         total: Sampled = 0.0
         for begin, end in self._covers:
-            if max(begin, restored) < min(age, end):
-                total = total + exposed.attack.penetration(min(age, end) - begin - exposed.delay)
+            if max(begin, restored) < min(latest, end):
+                duration = np.minimum(age, end) - begin - exposed.delay
+                total = total + exposed.attack.penetration(duration)
                 if begin < restored:
                     total = total - exposed.attack.penetration(restored - begin - exposed.delay)
         return total

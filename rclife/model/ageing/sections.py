@@ -112,15 +112,17 @@ class AgeingSection:
     def is_exposed(self) -> bool:
         return any(steel.is_exposed for steel in self.steel)
 
-    def at(self, age: float) -> AnySection:
-        """Return the section at this age, before any repair of that very date."""
-        if not isinstance(self.new, Section) or not self.changes(0.0, age).any():
+    def at(self, age: Sampled) -> AnySection:
+        """Return the section at an age, before any repair of that very date. Each sample may have
+        its own, if no repair lies between them."""
+        latest = float(np.max(age))
+        if not isinstance(self.new, Section) or not self.changes(0.0, latest).any():
             return self.new
         layers, stirrups = [], None
         for steel in self.steel:
             if isinstance(steel.part, Stirrups):
                 stirrups = corroded(steel.part, steel.decay(age))
-            elif isinstance(steel.part, Layer) and steel.placed < age:
+            elif isinstance(steel.part, Layer) and steel.placed < latest:
                 layers.append(corroded(steel.part, steel.decay(age)))
         return replace(self.new, layers=tuple(layers), stirrups=stirrups)
 

@@ -114,7 +114,8 @@ class HingeByHinge:
                 factors[checked] = np.minimum(factors[checked], lost)
                 if checks is self._frame.paths.checks:
                     factors[-1] = lost
-        return Capacities(factors[:places], unknown, factors[places:])
+        modes = factors[places:] if step.request.paths else factors[:0]
+        return Capacities(factors[:places], unknown, modes)
 
     def _of_points(
         self, checks: Checks, keys: Sequence[Capacity], values: Values, sections: Sections

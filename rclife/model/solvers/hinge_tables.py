@@ -60,11 +60,7 @@ class Tabulator:
         ranges = np.tile([[np.inf], [-np.inf]], len(self._spacing))
         np.minimum.at(ranges[0], self._site_of_zone, least.min(axis=1))
         np.maximum.at(ranges[1], self._site_of_zone, greatest.max(axis=1))
-        # No section outlives twice its mean squash load.
-        room, end = spare * self._spacing, 2 * self._spacing / _NARROWEST_SPACING
-        return np.where(
-            ranges[0] <= ranges[1], np.clip(ranges + [[-1], [1]] * room, -end, end), ranges
-        )
+        return np.asarray(ranges + [[-1], [1]] * (spare * self._spacing))
 
     def tabulate(
         self,
@@ -79,29 +75,32 @@ class Tabulator:
         tables = []
         for number in range(len(numbers)):
             (sites,) = np.nonzero(table_of_site == number)
-            section, spacing = sections[sites[0]], self._spacing[sites[0]]
-            if earlier and earlier.sections[sites[0]] is section:
-                tables.append(earlier.tables[earlier.table_of_site[sites[0]]])
-                continue
-            grid, least, greatest = (
-                ForceGrid(spacing or 1.0),
-                ranges[0, sites].min(),
-                ranges[1, sites].max(),
-            )
-            if spacing and least <= greatest:
-                grid = grid.covering(least, greatest)
-            cracked = self._law.has_backbone
-            stiffness = (concrete.backbone_stiffness if cracked else concrete.stiffness)(section)
-            if not self._plan.shear_deformation:
-                stiffness = replace(stiffness, shear=np.inf)
-            strengths, curves = (
-                concrete.strength_and_backbone(section, grid.forces, size)
-                if self._law.has_backbone
-                else (self._strengths(section, grid, size), None)
-            )
-            limits = concrete.axial_limits(section)
-            tables.append(hinge_table(self._law, grid, stiffness, limits, strengths, curves))
+            section, site = sections[sites[0]], int(sites[0])
+            if earlier and earlier.sections[site] is section:
+                tables.append(earlier.tables[earlier.table_of_site[site]])
+            else:
+                tables.append(self.table(section, site, size, ranges[:, sites]))
         return Tables(sections, tables, table_of_site)
+
+    def table(self, section: AnySection, site: int, size: int, forces: Floats) -> HingeTable:
+        """Tabulate one site's section, over some forces (least or greatest, ...)."""
+        spacing, least, greatest = self._spacing[site], forces[0].min(), forces[1].max()
+        grid = ForceGrid(spacing or 1.0)
+        if spacing and least <= greatest:
+            # No section outlives twice its mean squash load.
+            end = 2 * spacing / _NARROWEST_SPACING
+            grid = grid.covering(*np.clip([least, greatest], -end, end))
+        cracked = self._law.has_backbone
+        stiffness = (concrete.backbone_stiffness if cracked else concrete.stiffness)(section)
+        if not self._plan.shear_deformation:
+            stiffness = replace(stiffness, shear=np.inf)
+        strengths, curves = (
+            concrete.strength_and_backbone(section, grid.forces, size)
+            if self._law.has_backbone
+            else (self._strengths(section, grid, size), None)
+        )
+        limits = concrete.axial_limits(section)
+        return hinge_table(self._law, grid, stiffness, limits, strengths, curves)
 
     def _strengths(
         self, section: AnySection, grid: ForceGrid, size: int

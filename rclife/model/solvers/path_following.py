@@ -116,9 +116,8 @@ class PathFollowing:
         safe = self._is_safe(step, resistances)
         if not safe.any() and size <= self.batch:
             return self.capacities(step, resistances, self.outcomes(step, resistances))
-        modes = np.full((len(frame.paths.modes) * step.request.paths, size), np.inf)
-        shape = len(frame.places), size
-        found = Capacities(np.full(shape, np.inf), np.zeros(shape, bool), modes)
+        modes = len(frame.paths.modes) * step.request.paths
+        found = Capacities.never(len(frame.places), modes, size)
         (unproven,) = np.nonzero(~safe)
         for some in (unproven[at : at + self.batch] for at in range(0, unproven.size, self.batch)):
             arrangements = np.broadcast_to(step.arrangement, size)[some]
@@ -215,14 +214,13 @@ class PathFollowing:
     @cached_property
     def bound(self) -> ElasticBound | None:
         """What spares a sample its path, where only the loads as applied matter."""
-        return ElasticBound.of(self.frame)
+        return ElasticBound.of(self.frame) if self.frame.law.yields else None
 
     def _is_safe(self, step: Step, tables: Tables) -> Bools:
         if step.request.reach == np.inf or self.bound is None:
             return np.zeros(step.values.size, bool)
         charge(self.call_cost + step.values.size * self.bound.cost)
-        paths = [(checks, self._structure(tables, checks, step)) for checks in self.frame.checks]
-        return self.bound.proves_safe(step, tables, paths)
+        return self.bound.proves_safe(step, tables)
 
     def _follow(
         self,

@@ -71,6 +71,18 @@ class Capacities:
         """Return some of the places."""
         return replace(self, factors=self.factors[rows], unknown=self.unknown[rows])
 
+    def take(self, samples: Ints | slice) -> Self:
+        """Return some of the samples."""
+        conditions = {name: flags[samples] for name, flags in self.conditions.items()}
+        factors, modes = self.factors[:, samples], self.modes[:, samples]
+        return type(self)(factors, self.unknown[:, samples], modes, conditions)
+
+    @classmethod
+    def never(cls, places: int, modes: int, size: int) -> Self:
+        """Return the answer for samples to which nothing happens."""
+        factors = np.full((places + modes, size), np.inf)
+        return cls(factors[:places], np.zeros((places, size), bool), factors[places:])
+
     def put(self, samples: Ints, other: Self) -> None:
         """Overwrite some samples."""
         self.factors[:, samples], self.unknown[:, samples] = other.factors, other.unknown
