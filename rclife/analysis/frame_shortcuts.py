@@ -34,7 +34,7 @@ def check_frame(problem: FrameProblem) -> tuple[FrameProblem, Findings]:
         return problem, found
     general = problem.history.combined(PathFollowing(problem.frame)) if fast else solver
     points = list(_FramePoints.near_failure(problem))
-    exact = [each.factors(general) for each in points]
+    exact = [each.factors(general) if fast else each.own for each in points]
     count = sum(each.u.shape[1] for each in points)
     agreed: dict[str, float] = {}
     if fast:

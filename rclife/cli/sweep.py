@@ -1,5 +1,6 @@
 """`rclife sweep`."""
 
+import importlib
 import logging
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -89,6 +90,8 @@ def sweep(
             rows[outcome.variant] = outcome_rows(outcome)
             verdicts[outcome.variant] = target_rows(outcome)
             exit_codes.append(_report(outcome, warned))
+            if len(rows) == len(variants) // 2:  # while the other cores still have work
+                importlib.import_module("rclife.report")
         table = sweep_table(variants, rows)
         text = table_as_csv(table)
         write_atomically(table_path, text.encode())

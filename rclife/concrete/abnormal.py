@@ -13,8 +13,10 @@ from rclife.concrete.physical import physical
 from rclife.concrete.section import AnySection, GivenSection, Section
 from rclife.concrete.shear import STRONGEST_CLASS, outside_range
 from rclife.concrete.stress_block import stress_block
+from rclife.memo import remembered
 
 
+@remembered
 def abnormal_samples(section: AnySection, size: int) -> dict[str, Bools]:
     """For each condition, the samples that are in it. The names complete "samples had ..."."""
     tests = _given_tests(section) if isinstance(section, GivenSection) else _drawn_tests(section)

@@ -24,6 +24,7 @@ from rclife.concrete.section import AnySection, GivenSection, GivenStrength, Sec
 from rclife.concrete.shear import shear_resistance
 from rclife.concrete.strength import Backbone, Resistance, Stiffness, Strength
 from rclife.concrete.stress_block import stress_block
+from rclife.memo import remembered
 
 Kind = TypeVar("Kind", Strength, Resistance)
 Properties = Mapping[str, Sampled]
@@ -55,6 +56,7 @@ def backbone_stiffness(section: AnySection) -> Stiffness:
     return replace(gross, shear=gross.shear / 2, cracking_tension=cracking, bars=bars)
 
 
+@remembered
 def axial_limits(section: AnySection) -> tuple[Sampled, Sampled]:
     """The ends of the N-M domain: the largest tension and compression, both positive. With unequal
     faces it takes the moment `centre` to reach them. They are infinite for a given section."""
@@ -64,6 +66,7 @@ def axial_limits(section: AnySection) -> tuple[Sampled, Sampled]:
     return 0.0 - pulled.force, pressed.force
 
 
+@remembered
 def squash_eccentricity(section: AnySection) -> Sampled:
     """How far above the gross centroid the squash load acts."""
     if isinstance(section, GivenSection):
@@ -88,11 +91,13 @@ def shear_follows_moment(section: AnySection) -> bool:
     return isinstance(section, Section) and section.shear == "critical_crack"
 
 
+@remembered
 def strength(section: AnySection, axial: Floats, size: int) -> tuple[Strength, Strength]:
     """All that a hinge needs."""
     return _both_signs(Strength, _strength, section, axial, size)
 
 
+@remembered
 def resistance(section: AnySection, axial: Floats, size: int) -> tuple[Resistance, Resistance]:
     """Mu and Vu alone, which for `stress_block` are closed formulas."""
     return _both_signs(Resistance, _resistance, section, axial, size)

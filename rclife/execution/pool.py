@@ -64,6 +64,12 @@ class Pool:
         finally:
             batch.close()
 
+    def hire_early(
+        self, count: int, warm_up: Callable[[Subject, None], Arrays], subject: Subject
+    ) -> None:
+        """Start some workers for work that is sure to come. Each imports what `warm_up` needs."""
+        self._start(count, pickle.dumps((warm_up, subject)))
+
     def close(self) -> None:
         """End the workers."""
         with self._changed:
@@ -85,7 +91,10 @@ class Pool:
         self._seconds_worked += seconds
         # Work done so far stands in for the `map` calls to come, which nobody can foresee.
         work = max(self._seconds_worked, seconds * untaken)
-        wanted = min(self._jobs - 1, int(work / self._seconds_per_worker))
+        self._start(int(work / self._seconds_per_worker))
+
+    def _start(self, count: int, warm_up: bytes = b"") -> None:
+        wanted = min(self._jobs - 1, count)
         # Lost workers are replaced, but not for ever.
         while len(self._workers) < wanted and len(self._threads) < 3 * self._jobs:
             try:
@@ -95,12 +104,15 @@ class Pool:
                 self._jobs = len(self._workers) + 1
                 return
             self._workers.append(worker)
-            self._threads.append(threading.Thread(target=self._feed, args=(worker,), daemon=True))
-            self._threads[-1].start()
+            feeder = threading.Thread(target=self._feed, args=(worker, warm_up), daemon=True)
+            self._threads.append(feeder)
+            feeder.start()
 
-    def _feed(self, worker: Worker) -> None:
+    def _feed(self, worker: Worker, warm_up: bytes) -> None:
         offer = None
         try:
+            if warm_up and worker.load(warm_up):
+                worker.run(pickle.dumps(None))
             while offer := self._offer_after(offer):
                 # An item is taken only once the worker is ready, so nobody waits for its start.
                 if offer.batch.untaken and worker.load(offer.work):

@@ -5,19 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rclife.arrays import Floats, Ints
+from rclife.arrays import Floats
 from rclife.case import Case
 from rclife.case.schema.limit_states import Damage
-from rclife.compiled import kernel
 from rclife.frame.kernel.interface import DAMAGE_EVENT, YIELD_EVENT
 from rclife.model.checks import Checks, ModelError
+from rclife.model.path_order import NONE, TOGETHER, order_modes
 
-# Events closer than this in load factor are one: two sides of a support, or two like spans.
-_TOGETHER = 1e-4
 PEAK, UNRESOLVED = "mechanism", "unresolved"
-_NONE, _MORE = -1, -2
 
-# The number of the mode that ends a path, or _NONE, and then those of its hinges in order.
+# The number of the mode that ends a path, or NONE, and then those of its hinges in order.
 FailurePath = tuple[int, ...]
 
 
@@ -46,7 +43,7 @@ class FailurePaths:
         self.checks, members = checks, list(checks.mesh.spans)
         inner = [hinge for hinge in checks.mesh.hinges if case.time and len(hinge.ends) > 1]
         spans = {hinge.name: members[hinge.member] for hinge in inner}
-        self._gap, self._longest = (_TOGETHER, 6) if case.time else (0.0, 8)
+        self._gap, self._longest = (TOGETHER, 6) if case.time else (0.0, 8)
         states = () if case.time else case.frame_limit_states.values()
         limit = next((state.threshold for state in states if isinstance(state, Damage)), None)
         self.hinge_event = f"reach a damage of {limit}" if limit else "yield"
@@ -65,41 +62,14 @@ class FailurePaths:
         """Count the samples on each path up to the applied factor, from (mode, sample) factors."""
         paths = np.empty((len(applied), self._longest + 2), np.int64)
         codes = np.empty(len(applied), np.int64)
-        _order(np.ascontiguousarray(factors), self.hinges, applied, self._gap, paths, codes)
+        order_modes(np.ascontiguousarray(factors), self.hinges, applied, self._gap, paths, codes)
         (some,) = np.nonzero(codes)
         _, first, which = np.unique(codes[some], return_index=True, return_inverse=True)
         counts = np.bincount(which, None if weights is None else weights[some]).tolist()
-        found = (path[: [*path, _NONE].index(_NONE, 1)] for path in paths[some[first]].tolist())
+        found = (path[: [*path, NONE].index(NONE, 1)] for path in paths[some[first]].tolist())
         return dict(zip(map(tuple, found), counts, strict=True))
 
     def spell(self, path: FailurePath) -> tuple[list[Mode | None], Mode | None]:
         """Return the hinges of a path, with None for more than are listed, and its ending."""
         ending, *hinges = (self.modes[number] if number >= 0 else None for number in path)
         return hinges, ending
-
-
-@kernel
-def _order(
-    factors: Floats, hinges: int, applied: Floats, gap: float, paths: Ints, codes: Ints
-) -> None:
-    """Write each sample's path, and a hash of it that is 0 where nothing happens."""
-    for sample in range(len(codes)):
-        end, ending = applied[sample], _NONE
-        for mode in range(hinges, len(factors)):
-            if factors[mode, sample] <= end - _TOGETHER * (ending >= 0):
-                end, ending = factors[mode, sample], mode
-        end += _TOGETHER * (ending >= 0)
-        paths[sample, 0], code, after, last = ending, ending + 1, -np.inf, _NONE
-        for place in range(1, paths.shape[1]):
-            chosen, least = _NONE, end
-            for mode in range(hinges):
-                factor = factors[mode, sample]
-                later = factor > after + gap or (gap == 0 and factor == after and mode > last)
-                if later and (factor <= end if chosen < 0 else factor < least - gap):
-                    chosen, least = mode, factor
-            after, last = least, chosen
-            paths[sample, place] = _MORE if chosen >= 0 and place + 1 == paths.shape[1] else chosen
-            if chosen < 0:
-                break
-            code = code * 6364136223846793005 + paths[sample, place] + 1442695040888963407
-        codes[sample] = code

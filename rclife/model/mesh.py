@@ -11,6 +11,7 @@ from rclife.frame.laws import LAWS, Law
 from rclife.frame.layout import DIRECTIONS, Layout, Member, oriented
 from rclife.frame.mesh import Mesh
 from rclife.frame.stability import refuse_mechanism
+from rclife.memo import remembered
 from rclife.model.bowing import bowing_stations
 from rclife.model.curtailment import Curtailment
 from rclife.model.inputs import Inputs, Values
@@ -41,7 +42,7 @@ def build_mesh(case: Case) -> Mesh:
         for node, support in sorted(frame.supports.items())
         for direction, restraint in zip(DIRECTIONS, support.restraints, strict=True)
     ]
-    mesh = Mesh(
+    mesh = _stable_mesh(
         Layout(
             nodes=dict(sorted(frame.nodes.items())),
             members=[_member(case, name, means, curtailment) for name in sorted(frame.members)],
@@ -49,8 +50,14 @@ def build_mesh(case: Case) -> Mesh:
             springs=[place for place, restraint in restraints if isinstance(restraint, Value)],
         )
     )
-    refuse_mechanism(mesh)
     refuse_moments_on_pins(case, mesh)
+    return mesh
+
+
+@remembered
+def _stable_mesh(layout: Layout) -> Mesh:
+    mesh = Mesh(layout)
+    refuse_mechanism(mesh)
     return mesh
 
 

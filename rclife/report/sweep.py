@@ -68,8 +68,10 @@ def plot_sweep(table: Table, path: Path, targets: Table | None = None) -> None:
     with `targets` shows the β that they judge, which in time may be that of its worst year."""
     paths = list(takewhile(lambda name: name not in _FIRST_FINDINGS, table.columns))
     # A sweep of damage analyses has none of these columns.
-    everything = [dict.fromkeys(ROW_KEYS) | row for row in table.rows()]
-    whole = [row for row in everything if row["status"] != "error" and not row["location"]]
+    places = enumerate(table.columns.get("location", [None] * table.size))
+    anywhere = table.take(number for number, place in places if not place)
+    everything = [dict.fromkeys(ROW_KEYS) | row for row in anywhere.rows()]
+    whole = [row for row in everything if row["status"] != "error"]
     histories = grouped(whole, *paths, "limit_state", "scenario").values()
     rows = [history[judged_step(history)] for history in histories]
     rows = _with_targets(rows, targets.rows() if targets else [], paths)

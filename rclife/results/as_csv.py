@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from collections.abc import Sequence
 
 from rclife.results.result import HINGE_UNITS, Cell, Response, Result, Table
 
@@ -25,8 +26,14 @@ def table_as_csv(table: Table) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(map(_field, table.columns))
-    writer.writerows(map(_field, row) for row in zip(*table.columns.values(), strict=True))
+    writer.writerows(zip(*map(_fields, table.columns.values()), strict=True))
     return text.getvalue()
+
+
+def _fields(cells: Sequence[Cell]) -> list[Cell]:
+    """A long column holds few distinct texts."""
+    texts = {cell: _field(cell) for cell in set(cells) if isinstance(cell, str)}
+    return [texts[cell] if isinstance(cell, str) else _field(cell) for cell in cells]
 
 
 def _field(cell: Cell) -> Cell:

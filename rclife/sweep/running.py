@@ -14,17 +14,21 @@ from rclife.case import Case, dump_case, vary_case
 from rclife.errors import AnalysisError, InputError, RclifeError
 from rclife.execution.executors import with_progress
 from rclife.execution.journal import StaleCheckpointError
+from rclife.execution.pool import Pool
+from rclife.memo import Memo
 from rclife.probability.problem import Arrays, Executor, InProcess
 from rclife.results.atomic import write_atomically
 from rclife.results.file import encode_result, read_result, store_result
 from rclife.results.hdf5 import Stored
 from rclife.results.result import Result
-from rclife.runner import run_case, run_to_file
+from rclife.runner import run_case, run_to_file, understand
 from rclife.sweep.variants import Variant
 from rclife.version import __version__
 
 # A variant that takes longer shares its chunks among the workers; quicker ones go to them whole.
 _LONG_SECONDS = 3.0
+# So many variants, however quick, repay the start of a worker.
+_VARIANTS_PER_WORKER = 24
 
 logger = logging.getLogger("rclife")
 
@@ -54,6 +58,9 @@ def run_sweep(
 
     A result already there, of the very same case and version, is not computed again.
     """
+    if isinstance(executor, Pool):
+        missing = sum(not (folder / variant.file_name).exists() for variant in variants)
+        executor.hire_early(missing // _VARIANTS_PER_WORKER, _warm_up, base)
     jobs = []
     for variant in variants:
         try:
@@ -72,6 +79,11 @@ def run_sweep(
     if skipped := len(jobs) - len(waiting):
         logger.info("Skipped %d of %d variants, which are already done.", skipped, len(variants))
     yield from _run(waiting, executor)
+
+
+def _warm_up(case: Case, _: None) -> Arrays:
+    understand(case)
+    return {}
 
 
 def _earlier_result(job: _Job) -> Result | None:
@@ -105,7 +117,7 @@ def _run_in_chunks(job: _Job, executor: Executor) -> Result | RclifeError:
 
 def _run_whole(jobs: Sequence[_Job], executor: Executor, like: Stored) -> Iterator[Outcome]:
     with with_progress(executor, show=True, unit="variants") as shown:
-        answers = shown.map(_compute, like, [job.case for job in jobs], len(jobs))
+        answers = shown.map(_compute, (like, Memo()), [job.case for job in jobs], len(jobs))
         for job, answer in zip(jobs, answers, strict=True):
             found = pickle.loads(answer["found"].tobytes())
             if isinstance(found, Result):
@@ -113,11 +125,13 @@ def _run_whole(jobs: Sequence[_Job], executor: Executor, like: Stored) -> Iterat
             yield Outcome(job.variant, found)
 
 
-def _compute(like: Stored, case: Case) -> Arrays:
+def _compute(shared: tuple[Stored, Memo], case: Case) -> Arrays:
     """Return the result file's bytes, so that workers need no shared disk, and what was found."""
     found: Result | RclifeError
+    like, memo = shared
     try:
-        result = run_case(case, InProcess())
+        with memo.in_use():
+            result = run_case(case, InProcess())
         file, found = encode_result(result, like), replace(result, model={})
     except Exception as error:
         own = _variants_own(error)

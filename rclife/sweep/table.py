@@ -20,7 +20,8 @@ def outcome_rows(outcome: Outcome) -> Rows:
     else:
         names = "peak_load_factor", "collapse_load_factor"
         rows = [{name: getattr(result.response, name, None) for name in names} | {"status": "ok"}]
-    return [row | {"result": outcome.variant.file_name, "error": result.failure} for row in rows]
+    origin = {"result": outcome.variant.file_name, "error": result.failure}
+    return [row | origin for row in rows]
 
 
 def target_rows(outcome: Outcome) -> Rows:
@@ -47,8 +48,9 @@ def sweep_table(variants: Sequence[Variant], rows: Mapping[Variant, Rows]) -> Ta
     columns: dict[str, list[Cell]] = {}
     for path in paths:
         columns[f"case.{path}" if path in ROW_KEYS else path] = [
-            dict(variant.settings).get(path) for variant in variants for _ in rows[variant]
+            cell for each in variants for cell in [dict(each.settings).get(path)] * len(rows[each])
         ]
+    every = [row for variant in variants for row in rows[variant]]
     for name in (*names, *_LAST):
-        columns[name] = [row.get(name) for variant in variants for row in rows[variant]]
+        columns[name] = [row.get(name) for row in every]
     return Table("Sweep", columns, {"time": "year"})

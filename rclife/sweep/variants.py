@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from rclife.case.reading.csv_table import read_table
@@ -30,7 +31,7 @@ class Variant:
         """The changes, as --set takes them."""
         return [f"{path}={value}" for path, value in self.settings]
 
-    @property
+    @cached_property
     def file_name(self) -> str:
         """A name that shows the values, is safe on any system, and stays as a sweep grows."""
         digest = hashlib.sha256(ascii(sorted(self.settings)).encode()).hexdigest()[:10]

@@ -6,6 +6,8 @@ import pytest
 import rclife
 import rclife.report
 from rclife import runner
+from rclife.case import vary_case
+from rclife.probability.problem import InProcess
 from rclife.sweep import running
 from rclife.sweep.variants import list_variants
 
@@ -46,6 +48,19 @@ def test_variants_share_their_random_numbers_with_a_plain_run(sweep):
     assert {float(row["pf"]) for row in rows} == {*rclife.run("tie.yaml").reliability.columns["pf"]}
     assert rows[2]["title"] == "'=1+1"
     assert {row["result"] for row in rows} == {path.name for path in Path("out").glob("*.h5")}
+
+
+def test_a_variant_of_a_frame_equals_its_own_run(tmp_path, monkeypatch):
+    """The variants share their sections' analyses and revise one file, but for what differs."""
+    monkeypatch.setattr(running, "_LONG_SECONDS", 1000)
+    small = ["method={type: monte_carlo, samples: 24}", "analysis.load_factors=[0.9, 1.1]"]
+    base = rclife.load_case(Path(__file__).parents[2] / "cases" / "vecchio_frame.yaml", small)
+    variants = list_variants(["variables.fc.mean=30 MPa,25 MPa", "variables.H.cov=0.1,0.2"], None)
+    outcomes = list(running.run_sweep(base, variants, tmp_path, InProcess()))
+    for outcome in outcomes[2:]:
+        alone = runner.run_case(vary_case(base, outcome.variant.overrides), InProcess())
+        swept = rclife.read_result(tmp_path / outcome.variant.file_name)
+        assert swept == alone and outcome.found.reliability == alone.reliability
 
 
 def test_bad_variants_are_reported_and_the_rest_finish(sweep):

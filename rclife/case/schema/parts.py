@@ -1,23 +1,37 @@
 """A walk through any piece of a case."""
 
-from collections.abc import Iterator
+import functools
+from collections.abc import Iterable, Iterator
 
 from rclife.case.schema.base import Model
 from rclife.case.values.value import Value
 from rclife.errors import FieldPath
 
+_LEAVES = str, float, int, type(None)
+
 
 def parts(item: object, path: FieldPath = ()) -> Iterator[tuple[FieldPath, Model | Value]]:
     """Every model and value within any piece of a case, with its path."""
-    if isinstance(item, Model | Value):
+    if isinstance(item, Value):
         yield path, item
-    if isinstance(item, Model):
-        for name, info in type(item).model_fields.items():
-            yield from parts(getattr(item, name), (*path, info.alias or name))
-    elif isinstance(item, dict | tuple | list):
-        for key, child in item.items() if isinstance(item, dict) else enumerate(item):
-            if not isinstance(child, str | float):
-                yield from parts(child, (*path, key))
+        return
+    children: Iterable[tuple[str | int, object]] = ()
+    if isinstance(item, dict):
+        children = item.items()
+    elif isinstance(item, (tuple, list)):
+        children = enumerate(item)
+    elif isinstance(item, Model):
+        yield path, item
+        children = ((key, getattr(item, name)) for name, key in _keys(type(item)))
+    for key, child in children:
+        if not isinstance(child, _LEAVES):
+            yield from parts(child, (*path, key))
+
+
+@functools.cache
+def _keys(kind: type[Model]) -> list[tuple[str, str]]:
+    """Each field's name, and its key in a file."""
+    return [(name, info.alias or name) for name, info in kind.model_fields.items()]
 
 
 def values_in(item: object) -> Iterator[Value]:

@@ -1,7 +1,7 @@
 """An expression as steps in postfix order: its value and its dimension."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,10 @@ Program: TypeAlias = tuple[float | str | Call, ...]
 
 def run(program: Program, namespace: Mapping[str, Sampled]) -> Sampled:
     """Evaluate for one sample or a batch; what is undefined comes out as NaN."""
+    if len(program) == 1:  # as most are
+        (only,) = program
+        found: Any = namespace[only] if isinstance(only, str) else only
+        return found if isinstance(found, np.ndarray) and found.ndim else float(found)
     stack: list[Sampled] = []
     with np.errstate(all="ignore"):
         for step in program:

@@ -11,6 +11,8 @@ from rclife.concrete import properties as concrete
 from rclife.concrete.section import AnySection, Section
 from rclife.concrete.strength import Resistance, Strength
 from rclife.frame.hinge_table import ForceGrid, HingeTable, hinge_table
+from rclife.frame.laws import Law
+from rclife.memo import remembered
 from rclife.model.frame import Frame
 from rclife.model.sections import take_sections
 
@@ -37,14 +39,15 @@ class Tabulator:
 
     def __init__(self, frame: Frame, site_of_zone: Ints, rotations: bool) -> None:
         """With `rotations`, some event needs the rotation capacities."""
-        self._law, self._plan, self._site_of_zone = frame.law, frame.case.plan, site_of_zone
+        self._law, self._site_of_zone, plan = frame.law, site_of_zone, frame.case.plan
+        self._shears = plan.shear_deformation
         grids = [
             force_grid(section, frame.law.has_backbone) for section in frame.mean_sections.values()
         ]
         # Zero where the constants do not follow the axial force.
         self._spacing = np.array([grid.spacing if grid else 0.0 for grid in grids])
         self.follows_axial_force = bool(self._spacing.any())
-        self._needs_curve = frame.law.damages or self._plan.distributed_cracking or rotations
+        self._needs_curve = frame.law.damages or plan.distributed_cracking or rotations
         self.expected = np.tile([[np.inf], [-np.inf]], len(grids))
 
     def strayed(self, tables: Tables, least: Floats, greatest: Floats) -> Bools:
@@ -90,26 +93,26 @@ class Tabulator:
             # No section outlives twice its mean squash load.
             end = 2 * spacing / _NARROWEST_SPACING
             grid = grid.covering(*np.clip([least, greatest], -end, end))
-        cracked = self._law.has_backbone
-        stiffness = (concrete.backbone_stiffness if cracked else concrete.stiffness)(section)
-        if not self._plan.shear_deformation:
-            stiffness = replace(stiffness, shear=np.inf)
-        strengths, curves = (
-            concrete.strength_and_backbone(section, grid.forces, size)
-            if self._law.has_backbone
-            else (self._strengths(section, grid, size), None)
-        )
-        limits = concrete.axial_limits(section)
-        return hinge_table(self._law, grid, stiffness, limits, strengths, curves)
+        return _table(section, grid, size, self._law, self._shears, self._needs_curve)
 
-    def _strengths(
-        self, section: AnySection, grid: ForceGrid, size: int
-    ) -> tuple[Strength, Strength]:
-        if self._needs_curve:
-            return concrete.strength(section, grid.forces, size)
+
+@remembered
+def _table(
+    section: AnySection, grid: ForceGrid, size: int, law: Law, shears: bool, needs_curve: bool
+) -> HingeTable:
+    stiffness = (concrete.backbone_stiffness if law.has_backbone else concrete.stiffness)(section)
+    if not shears:
+        stiffness = replace(stiffness, shear=np.inf)
+    curves = None
+    if law.has_backbone:
+        strengths, curves = concrete.strength_and_backbone(section, grid.forces, size)
+    elif needs_curve:
+        strengths = concrete.strength(section, grid.forces, size)
+    else:
         sagging, hogging = concrete.resistance(section, grid.forces, size)
         first = _as_strength(sagging)
-        return first, first if hogging is sagging else _as_strength(hogging)
+        strengths = first, first if hogging is sagging else _as_strength(hogging)
+    return hinge_table(law, grid, stiffness, concrete.axial_limits(section), strengths, curves)
 
 
 def _as_strength(resistance: Resistance) -> Strength:

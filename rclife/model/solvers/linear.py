@@ -16,6 +16,7 @@ from rclife.concrete.properties import shear_follows_moment, stiffness
 from rclife.concrete.section import AnySection
 from rclife.frame.linear import Effects, LinearFrame
 from rclife.frame.loading import Loading
+from rclife.memo import remembered
 from rclife.model.frame import Frame
 from rclife.model.inputs import Values
 from rclife.model.loads import AXES
@@ -72,7 +73,7 @@ class LinearModel:
 
     def solve(self, loading: Loading) -> Effects:
         """Return the effects of any loading."""
-        return LinearFrame(self._frame.mesh, *self._stiffnesses).solve(loading)
+        return _effects(self._stiffnesses, loading)
 
     def hinge_rotations(self) -> Effects:
         """Return the effects of a unit sagging rotation at each hinge."""
@@ -143,6 +144,11 @@ class LinearModel:
             np.eye(len(springs)) - excess * by_base, excess * stretched[..., None]
         )
         return np.vstack([kept, moves[..., 0].T])
+
+
+@remembered
+def _effects(stiffnesses: Sequence[Sampled], loading: Loading) -> Effects:
+    return LinearFrame(loading.mesh, *stiffnesses).solve(loading)
 
 
 def has_axial_force(effects: Effects) -> bool:

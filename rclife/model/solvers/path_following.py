@@ -14,6 +14,7 @@ from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import Actions
 from rclife.frame.kernel.simd import LANES
 from rclife.frame.solver import ATTEMPTS, ENDLESS, Attempt, Options, Solver, State, Structure
+from rclife.memo import remembered
 from rclife.model.checks import Checks
 from rclife.model.detailing import detailing_of, straight_runs
 from rclife.model.frame import Frame
@@ -73,7 +74,7 @@ class PathFollowing:
             linear, means = LinearModel(frame), frame.loads.amounts(frame.inputs.means())[:, 0]
             axial = linear.effects.axial[:, : len(means)] @ means if plan.second_order else None
         detailing = detailing_of(frame, runs, axial)
-        self.elements = Elements(frame.mesh, detailing, plan.second_order)
+        self.elements = remembered(Elements)(frame.mesh, detailing, plan.second_order)
         self._imperfections = None
         if linear and plan.imperfection:
             self._imperfections = Imperfections(frame, linear, runs, detailing.bow)
