@@ -1,4 +1,5 @@
 import csv
+import operator
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ import rclife.report
 from rclife import runner
 from rclife.case import vary_case
 from rclife.probability.problem import InProcess
+from rclife.results.file import write_result
 from rclife.sweep import running
 from rclife.sweep.variants import list_variants
 
@@ -59,8 +61,13 @@ def test_a_variant_of_a_frame_equals_its_own_run(tmp_path, monkeypatch):
     outcomes = list(running.run_sweep(base, variants, tmp_path, InProcess()))
     for outcome in outcomes[2:]:
         alone = runner.run_case(vary_case(base, outcome.variant.overrides), InProcess())
-        swept = rclife.read_result(tmp_path / outcome.variant.file_name)
-        assert swept == alone and outcome.found.reliability == alone.reliability
+        write_result(alone, tmp_path / "alone.h5")
+        files = (tmp_path / name for name in ("alone.h5", outcome.variant.file_name))
+        assert operator.eq(*map(rclife.read_result, files))
+        assert (outcome.found.reliability, outcome.found.tables) == (
+            alone.reliability,
+            alone.tables,
+        )
 
 
 def test_bad_variants_are_reported_and_the_rest_finish(sweep):
