@@ -32,6 +32,8 @@ _MORE_FORCE = _FACTOR + 1
 # Samples at a time, so that the workspace stays in the processor's nearest cache.
 _BLOCK = 128
 _MOST_ITERATIONS, _TOLERANCE = 60, 1e-11
+# A change of sign is looked at from this share of its factor to either side.
+_BESIDE = 1e-9
 
 
 class Influence(NamedTuple):
@@ -251,6 +253,35 @@ def _refine(influence: Influence, event: int, batch: Batch, work: Floats, block:
 
 
 @part
+def _split_at_reversal(
+    influence: Influence, event: int, span: float, batch: Batch, work: Floats, block: range
+) -> None:
+    """Vu jumps where the moment changes sign, so the first root is sought on one side of that."""
+    for side in (1 - _BESIDE, 1 + _BESIDE):
+        going = False
+        for i in range(block.stop - block.start):
+            at = -side * work[INNER_MOMENT, i] / work[_RATE + INNER_MOMENT, i]
+            end = work[_HIGH, i] if work[_AT_HIGH, i] <= 0 else span
+            within = (work[_AT_LOW, i] > 0) & (at > 0) & (at < end)
+            work[_AT, i], going = at if within else 0.0, going | within
+        if not going:
+            return
+        _evaluate(influence, event, batch, work, block)
+        for i in range(block.stop - block.start):
+            at, reserve = work[_AT, i], _reserve(work, _EFFECT, i)
+            if at == 0 or (reserve > 0 and work[_AT_HIGH, i] > 0):
+                continue
+            if reserve > 0:
+                work[_LOW, i], work[_AT_LOW, i] = at, reserve
+            else:
+                work[_HIGH, i], work[_AT_HIGH, i] = at, reserve
+                if side > 1:
+                    work[_LOW, i] = at
+            share = work[_AT_LOW, i] / (work[_AT_LOW, i] - work[_AT_HIGH, i])
+            work[_FACTOR, i] = work[_LOW, i] + share * (work[_HIGH, i] - work[_LOW, i])
+
+
+@part
 def _factors(
     influence: Influence, event: int, loads: Loads, batch: Batch, work: Floats, block: range
 ) -> None:
@@ -280,6 +311,8 @@ def _factors(
         work[_FACTOR, i] = factor if first > 0 else _strength_ratio(work, _HELD, i) - 1
         work[_LOW, i], work[_HIGH, i] = 0.0, span if (first > 0) & (last <= 0) else 0.0
         work[_AT_LOW, i], work[_AT_HIGH, i] = first, last
+    if kind == interface.SHEAR_EVENT:
+        _split_at_reversal(influence, event, span, batch, work, block)
     if curved:
         _refine(influence, event, batch, work, block)
 

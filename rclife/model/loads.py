@@ -155,6 +155,10 @@ class Loads:
         """Return the size of each sample's raised load, over its size at the means."""
         return np.fmax(self._norm(values) / self._usual, 1e-12)
 
+    def to_usual_size(self, values: Values) -> Floats:
+        """Return the factor that brings a lighter raised load up to its size at the means."""
+        return 1 / np.minimum(self.raised_size(values), 1.0)
+
     def _norm(self, values: Values) -> Floats:
         """A plain sum, since the rounding of a matrix product depends on the batch."""
         amounts, total = self.amounts(values), np.zeros(values.size)

@@ -10,7 +10,8 @@ from rclife.case.schema.analysis import SETTLEMENTS
 
 # The share of the factors below 1 that stands for a stage with no load of its own.
 LAST_STRETCH = 0.1
-# An elastic frame has no peak, so its path ends at this many times the highest load of the case.
+# An elastic frame has no peak, so its path ends at this many times the highest load of the case:
+# a sample's own, or the mean load if that is more. What lies beyond is only bounded.
 ELASTIC_REACH = 5.0
 # An elastic frame that is judged in its final state gets this much more load, to find how fast
 # each check is used up; and that rate counts as no less than this share of the utilisation.

@@ -92,9 +92,7 @@ def _on_one_scale(problems: Sequence[FrameProblem], u: Floats) -> bool:
     if not problems[0].inputs.of_steps:
         return True
     sizes = (each.frame.loads.raised_size(each.inputs.values(u)) for each in problems)
-    # An elastic path ends at five times a light year's load, and only bounds what lies beyond.
-    kinds = {(each.history.carries, each.frame.law.yields) for each in problems}
-    return len(kinds) == 1 and np.allclose(*sizes)
+    return problems[0].history.carries == problems[1].history.carries and np.allclose(*sizes)
 
 
 def by_sample(

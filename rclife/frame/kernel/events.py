@@ -8,7 +8,7 @@ from rclife.frame.kernel.backbone_law import peak_of
 from rclife.frame.kernel.constants import constant, place_of, rotation_constant, signed_constant
 from rclife.frame.kernel.interface import EventFunctions, Frame, Sections, Settings
 from rclife.frame.kernel.simd import Lanes, Mask, every, larger, nowhere, smaller, some, where
-from rclife.frame.kernel.workspace import Work, action
+from rclife.frame.kernel.workspace import EventFunction, Work, action
 
 # A measure that gains less than this in a step is not on its way to its event.
 _GROWTH = 1e-3
@@ -52,9 +52,7 @@ def _measure(
     kind: int,
     end: int,
     sign: int,
-    scale: Lanes,
 ) -> Lanes:
-    """`scale` is the inverse of the threshold."""
     if kind == interface.DISPLACEMENT_EVENT:
         return abs(work.unknowns[end].now)
     number = end // 2 + end % 2
@@ -62,16 +60,6 @@ def _measure(
     place, sagging = place_of(work, frame, sections, frame.element[number], number), station.sagging
     if kind == interface.AXIAL_EVENT:
         return place.force / where(place.force > 0, zone.squash_load, -zone.tension_limit)
-    if kind == interface.SHEAR_EVENT:
-        shear, moment = shear_into(work, frame, end), scale * abs(station.moment)
-        # At a pin, the moment next to it says which bars are in tension.
-        sagging = station.moment + 1e-3 * frame.stations[end // 2, interface.FOLLOWING] * shear > 0
-        use = abs(shear) / constant(place, interface.SHEAR, sagging)[0]
-        if place.fields > interface.SHEAR_PER_SQUARE:
-            linear = signed_constant(place, interface.SHEAR_PER_MOMENT, sagging)[0]
-            square = signed_constant(place, interface.SHEAR_PER_SQUARE, sagging)[0]
-            use *= larger(1 + moment * (linear + moment * square), 1.0)
-        return use
     if kind == interface.SPAN_EVENT:
         moment, more_force = _apex(work, frame, number)
         moment += station.effective - station.moment
@@ -96,6 +84,37 @@ def _measure(
     return use if sign == 0 else where(sagging if sign > 0 else ~sagging, use, 0.0)
 
 
+@inline
+def _measure_shear(
+    work: Work, frame: Frame, sections: Sections, event: EventFunction, end: int
+) -> None:
+    """Vu jumps where the moment changes sign, so a step over that point is judged in two parts."""
+    number, scale = end // 2 + end % 2, event.inverse_threshold
+    place = place_of(work, frame, sections, frame.element[number], number)
+    shear, moment = shear_into(work, frame, end), work.stations[number].moment
+    # At a pin, the moment next to it says which bars are in tension.
+    event.bending = moment + 1e-3 * frame.stations[end // 2, interface.FOLLOWING] * shear
+    sagging, force = event.bending > 0, scale * abs(shear)
+    use = force / constant(place, interface.SHEAR, sagging)[0]
+    event.measure = use
+    if place.fields > interface.SHEAR_PER_SQUARE:
+        linear = signed_constant(place, interface.SHEAR_PER_MOMENT, sagging)[0]
+        square = signed_constant(place, interface.SHEAR_PER_SQUARE, sagging)[0]
+        moment = scale * abs(moment)
+        event.measure = use * larger(1 + moment * (linear + moment * square), 1.0)
+    event.straight = event.measure
+    reverses = event.bending * event.old_bending < 0
+    if some(reverses):
+        old, share = event.old_measure, event.old_bending / (event.old_bending - event.bending)
+        unreversed = force / constant(place, interface.SHEAR, ~sagging)[0]
+        before = old + share * (unreversed - old)
+        after = before * use / larger(unreversed, 1e-300)
+        later = share + (1 - share) * where(after < 1, (1 - after) / (event.measure - after), 0.0)
+        crosses = reverses & (larger(after, event.measure) >= 1)
+        event.straight = where(crosses, old + (1 - old) / larger(later, 1e-9), event.measure)
+        event.straight = where(reverses & (before >= 1), unreversed, event.straight)
+
+
 @part
 def _ultimate(work: Work, frame: Frame, sections: Sections, end: int) -> Lanes:
     number = end // 2 + end % 2
@@ -116,8 +135,7 @@ def _with_partner(
     """Join an event's measure to that of the other end which it has."""
     kind, partner = events.kind[number], events.partner[number]
     sign = 0 if kind == interface.ULTIMATE_EVENT else events.sign[number]
-    scale = work.events[number].inverse_threshold
-    other = _measure(work, frame, sections, law, kind, partner, sign, scale)
+    other = _measure(work, frame, sections, law, kind, partner, sign)
     if kind != interface.ULTIMATE_EVENT:
         return measure + other
     # Equal hinges in series reach Mu together, though rounding lets only one go past it.
@@ -145,17 +163,20 @@ def measure_events(
         event, kind, sign = work.events[number], events.kind[number], events.sign[number]
         place, partner = events.place[number], events.partner[number]
         law, scale = settings.law, event.inverse_threshold
-        measure = _measure(work, frame, sections, law, kind, place, sign, scale)
-        if partner >= 0 and (kind != interface.ULTIMATE_EVENT or some(measure > _HALF_WAY)):
-            measure = _with_partner(work, frame, sections, events, law, number, measure)
-        event.measure = measure * scale
-        nearest = where(event.pending, larger(event.measure, nearest), nearest)
-        crossed = event.pending & (event.measure >= 1)
+        if kind == interface.SHEAR_EVENT:
+            _measure_shear(work, frame, sections, event, place)
+        else:
+            measure = _measure(work, frame, sections, law, kind, place, sign)
+            if partner >= 0 and (kind != interface.ULTIMATE_EVENT or some(measure > _HALF_WAY)):
+                measure = _with_partner(work, frame, sections, events, law, number, measure)
+            event.measure = event.straight = measure * scale
+        nearest = where(event.pending, larger(event.straight, nearest), nearest)
+        crossed = event.pending & (event.straight >= 1)
         if some(crossed):
-            crossing = (1 - event.old_measure) / (event.measure - event.old_measure)
+            crossing = (1 - event.old_measure) / (event.straight - event.old_measure)
             inside = smaller(crossing, 1 - crossing) * rise
             # A measure that shoots up makes its event look earlier than it is.
-            short = smaller(smaller(1 - event.old_measure, event.measure - 1) * _STEEP, rise)
+            short = smaller(smaller(1 - event.old_measure, event.straight - 1) * _STEEP, rise)
             crossing = where(short > inside, larger(crossing, 0.4), crossing)
             inside = larger(short, inside)
             deeper = crossed & (inside > depth)
@@ -183,9 +204,9 @@ def accept_events(
     past_peak = some(ending)
     for number in range(len(work.events)):
         event = work.events[number]
-        crossed = lanes & event.pending & (event.measure >= 1)
+        crossed = lanes & event.pending & (event.straight >= 1)
         if some(crossed):
-            share = larger((1 - event.old_measure) / (event.measure - event.old_measure), 0.0)
+            share = larger((1 - event.old_measure) / (event.straight - event.old_measure), 0.0)
             factor = larger(path.accepted + share * (path.now - path.accepted), path.peak)
             event.factor = where(crossed, where(path.has_fallen, path.peak, factor), event.factor)
             event.position = where(crossed, path.steps + share, event.position)
@@ -203,5 +224,7 @@ def accept_events(
             asked = events.fatal[number] and events.kind[number] == interface.DISPLACEMENT_EVENT
             nearing |= growing if asked else growing & (event.measure + gain * steps_left >= 1)
         event.old_measure = where(lanes, event.measure, event.old_measure)
+        if events.kind[number] == interface.SHEAR_EVENT:
+            event.old_bending = where(lanes, event.bending, event.old_bending)
     path.to_event = where(lanes, soonest * path.step, path.to_event)
     return fatal_share, nearing

@@ -124,7 +124,7 @@ def load_progress(work: Work, events: EventFunctions, outcome: Outcome, start: i
         event.inverse_threshold = 1 / load(events.thresholds, (events.threshold_row[number], start))
         event.factor = event.position = every(math.inf)
         event.pending = ~nowhere()
-        event.old_measure = every(0.0)
+        event.old_measure = event.bending = event.old_bending = every(0.0)
     path = work.paths[0]
     path.status = load(outcome.status, (start,))
     path.now = path.accepted = path.peak = path.direction = path.correction = every(0.0)

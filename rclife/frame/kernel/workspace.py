@@ -145,6 +145,11 @@ class EventFunction:
     inverse_threshold: Lanes
     measure: Lanes
     old_measure: Lanes
+    # The measure at this step's end that, along a straight line, passes 1 where the event does.
+    straight: Lanes
+    # For shear, the moment whose sign says which bars are in tension.
+    bending: Lanes
+    old_bending: Lanes
     pending: Mask
     factor: Lanes
     position: Lanes

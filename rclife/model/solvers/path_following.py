@@ -151,11 +151,17 @@ class PathFollowing:
         else:
             final = states is not None or (is_staged(case) and not self.frame.law.yields)
             changes = self.changes(step, load_path(case, bool(step.settled), final))
+        stretch = None
+        if not (self.frame.law.yields or step.request.reach < np.inf or changes[-1].stage.start):
+            stretch = self.frame.loads.to_usual_size(step.values)
+            raised = Actions(*(each * stretch for each in changes[-1].actions))
+            changes[-1] = changes[-1]._replace(actions=raised)
         for number, tracer in enumerate(self._tracers[step.request.paths]):
-            state = states[number] if states else None
-            outcomes.append(
-                Outcome(tracer.checks, self.trace(tracer, step, tables, changes, state))
-            )
+            path = self.trace(tracer, step, tables, changes, states[number] if states else None)
+            if stretch is not None:
+                for factors in path.factors, path.peak:
+                    np.multiply(factors, stretch, out=factors, where=factors > 0)
+            outcomes.append(Outcome(tracer.checks, path))
         return outcomes
 
     def changes(

@@ -88,10 +88,14 @@ class Superposition:
         # A staged frame is judged in its final state, and any other along the raised load.
         span = min(request.reach, ELASTIC_REACH * frame.factors[-1])
         span = TRIAL_LOAD * (span > 1) if raised.start else span
-        loads = sup.Loads(base, rate, span, bool(raised.start), LEAST_RATE)
+        endless = request.reach == np.inf and not raised.start
+        stretch = frame.loads.to_usual_size(step.values) if endless else 1.0
+        loads = sup.Loads(base, rate * stretch, span, bool(raised.start), LEAST_RATE)
         batch = self._batch(step, resistances, jobs, loads, np.full(size, relative))
         places, modes = len(frame.places), len(frame.paths.modes) * request.paths
         factors = sup.failure_factors(self._influence, jobs, loads, batch, places + modes)
+        if endless:
+            np.multiply(factors, stretch, out=factors, where=factors > 0)
         sampled = (base, rate, batch.stiffness, batch.thresholds, batch.limits, batch.table)
         undefined = ~np.isfinite(sum(array.reshape(-1, size).sum(axis=0) for array in sampled))
         if undefined.any():

@@ -1,0 +1,62 @@
+"""The direct solvers and the general one, against statics."""
+
+import numpy as np
+import pytest
+
+from rclife.analysis.frame_problem import FrameProblem
+from rclife.case import parse_case
+from rclife.model.frame import Frame
+from rclife.model.inputs import Inputs
+from rclife.model.solvers.path_following import PathFollowing
+
+# Just right of P, the moment is 75 − 1.5 Q in kN·m and the shear 75 + 0.5 Q in kN.
+OVERHANG = """
+variables:
+  Q: {distribution: lognormal, mean: 70 kN, cov: 1}
+sections:
+  beam:
+    given: {EI: 1e5 kN*m^2, Mcr: 900 kN*m, My: 1800 kN*m, Mu: 2000 kN*m, rotation_capacity: 0.05,
+            Vu: 95 kN, hogging: {Vu: 400 kN}}
+structure:
+  length_unit: m
+  nodes: {A: [0, 0], P: [3, 0], B: [4, 0], C: [6, 0]}
+  members:
+    AP: {nodes: [A, P], section: beam}
+    PB: {nodes: [P, B], section: beam}
+    BC: {nodes: [B, C], section: beam}
+  supports: {A: pinned, B: roller}
+loads:
+  held: [{node: P, Fy: -100 kN}]
+  tip: [{node: C, Fy: -Q}]
+limit_states: {shear: {type: shear}}
+analysis: {type: collapse, increase: tip}
+"""
+MODELS = ["elastic", "plastic", "lumped_damage", "moment_curvature"]
+
+
+def failing_loads(model, location, *changes):
+    """Return Q at failure in kN, by each solver, for samples from 0.1 to 330 kN."""
+    inputs = Inputs(parse_case(OVERHANG, [f"analysis.model={model}", *changes]))
+    frame, u = Frame(inputs), np.array([[-7.5, -2.0, -0.3, 0.0, 0.4, 1.0, 2.3]])
+    row = [place.location for place in frame.places].index(location)
+    loads = inputs.physical(u)[0] / 1e3
+    solvers = None, PathFollowing(frame)
+    return np.array([70 * FrameProblem(frame, each).margins(u)[row] + loads for each in solvers])
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(
+    ("sagging", "hogging", "load"), [(95, 400, 40), (400, 90, 50), (400, 110, 70), (105, 125, 100)]
+)
+def test_shear_is_judged_on_both_sides_of_a_reversal_of_the_moment(model, sagging, hogging, load):
+    given = "sections.beam.given"
+    changes = f"{given}.Vu={sagging} kN", f"{given}.hogging.Vu={hogging} kN"
+    # The sign is that of the moment 1 mm away, which reverses 0.07 kN sooner.
+    assert failing_loads(model, "PB@P", *changes) == pytest.approx(load, abs=0.1)
+
+
+def test_a_light_load_has_its_whole_elastic_margin():
+    changes = "limit_states={shear: null, bending: {type: bending}}", "loads.held.0.Fy=-10 kN"
+    changes += "sections.beam.given.Mcr=100 kN*m", "sections.beam.given.My=300 kN*m"
+    changes += ("sections.beam.given.Mu=400 kN*m",)
+    assert failing_loads("elastic", "PB@P", *changes) == pytest.approx(407.5 / 1.5, rel=1e-3)
