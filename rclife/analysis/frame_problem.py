@@ -334,7 +334,8 @@ class FrameProblem(Problem):
         # By variant: the least factor so far at which a place fails, and at which it may.
         least: dict[int, list[Floats]] = {}
         paths: dict[int, dict[tuple[int, ...], float]] = {}
-        for step, variant, columns, found, load, _ in self._steps(u, frame.factors[-1], in_time):
+        for latest in self._steps(u, frame.factors[-1], in_time):
+            step, variant, columns, found, load, _ = latest
             rows, factors = counts[:, variant, :, :, columns], self._factors[columns]
             if found is None:
                 rows[:, :, step] = rows[:, :, step - 1]
@@ -352,7 +353,7 @@ class FrameProblem(Problem):
             for path, count in paths[variant].items() if in_time and 1 in factors else ():
                 name = " ".join(map(str, (PATH, variant, *path)))
                 tallies.setdefault(name, np.zeros(len(self._ends), np.int64))[step] = count
-        tallies |= count_conditions(frame, self.inputs.values(u), conditions)
+        tallies |= count_conditions(frame, latest.values.at_step(0), conditions)
         return tallies | {"failed": counts[0].ravel(), "unresolved": counts[1].ravel()}
 
 

@@ -64,11 +64,12 @@ class Elements:
         self._chords, self._moments, self._forces = self._statics()
         self._number_stations()
         self.frame = self._describe(ordering)
+        self._to_joints, self._free_moments = self._chords.T, self._moments[self._first_end]
 
     def actions(self, loading: Loading, springs: Floats) -> Actions:
         """Express a loading as the kernel needs it."""
         mesh, size, ends = self.mesh, loading.nodal.shape[1], self._first_end
-        nodal = (self._chords.T @ loading.nodal)[self.order]
+        nodal = (self._to_joints @ loading.nodal)[self.order]
         imposed = np.zeros((len(self._runs), 4, size))
         for dof in np.flatnonzero(loading.imposed.any(axis=1)):
             if dof in mesh.spring_dofs:
@@ -81,7 +82,7 @@ class Elements:
                     self._kinematics[element, :, local], loading.imposed[dof]
                 )
         stations = np.zeros((len(ends), interface.ACTION_ROWS, size))
-        stations[:, interface.FREE_MOMENT] = self._moments[ends] @ loading.nodal
+        stations[:, interface.FREE_MOMENT] = self._free_moments @ loading.nodal
         stations[:, interface.FREE_FORCE] = self._free_forces(loading)[ends]
         if loading.transverse.any():
             first, second = loading.transverse[::2], loading.transverse[1::2]

@@ -62,7 +62,8 @@ class HingeTable:
 
     def take(self, samples: Ints) -> Self:
         """Return the table of some samples."""
-        return type(self)(self.grid, self.properties[:, samples], self.constants[..., samples])
+        properties, constants = self.properties.take(samples, -1), self.constants.take(samples, -1)
+        return type(self)(self.grid, properties, constants)
 
     def strengthened(self, bending: Sampled, shear: Sampled) -> Self:
         """Multiply the resistances by model errors: the moments and axial limits, and Vu."""

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rclife.arrays import Bools, Floats, Ints
+from rclife.arrays import Bools, Floats, Ints, put
 from rclife.frame.elements import Elements
 from rclife.frame.hinge_table import HingeTable
 from rclife.frame.kernel import interface, workspace
@@ -96,7 +96,9 @@ class State:
 
     def take(self, samples: Ints) -> Self:
         """Return the state of some samples."""
-        memory, actions = ([a[..., samples] for a in part] for part in (self.memory, self.actions))
+        memory, actions = (
+            [a.take(samples, -1) for a in part] for part in (self.memory, self.actions)
+        )
         return type(self)(StateVariables(*memory), Actions(*actions))
 
     def put(self, samples: Ints, other: Self) -> None:
@@ -104,7 +106,7 @@ class State:
         for mine, theirs in zip(
             self.memory + self.actions, other.memory + other.actions, strict=True
         ):
-            mine[..., samples] = theirs
+            put(mine, samples, theirs)
 
 
 @dataclass(frozen=True)

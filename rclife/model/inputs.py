@@ -86,11 +86,12 @@ class Values:
         """Return some of the samples."""
         if self._u is None:
             return self.repeated(np.arange(self.size)[indices].size) if self.size > 1 else self
-        taken = Values(self.inputs, self._u[:, indices], self.step)
+        some = np.arange(self.size)[indices]
+        taken = Values(self.inputs, self._u.take(some, -1), self.step)
         taken._combination = self._combination
         for ours, theirs in (self._lifelong, taken._lifelong), (self._this_step, taken._this_step):
             for key, x in ours.items():
-                theirs[key] = x[..., indices] if isinstance(x, np.ndarray) else x
+                theirs[key] = x.take(some, -1) if isinstance(x, np.ndarray) else x
         return taken
 
     def repeated(self, count: int) -> "Values":

@@ -58,7 +58,7 @@ class _Aged(NamedTuple):
     leeway: Floats
 
     def take(self, samples: Ints) -> "_Aged":
-        return _Aged(self.age, self.resistances[..., samples], self.leeway[:, samples])
+        return _Aged(self.age, self.resistances.take(samples, -1), self.leeway.take(samples, -1))
 
     def until(self, later: "_Aged") -> Floats:
         """Return the resistances that serve from this age to a later one."""
@@ -155,7 +155,7 @@ class Screen:
         for whole in groups.values():
             sites = [site for site, section in changed.items() if section is whole]
             (own,), section = np.nonzero(np.isin(bound.sites, sites)), take(whole, some)
-            forces = axial[:, own][..., some]
+            forces = axial[:, own].take(some, -1)
             table = self._tabulator.table(section, sites[0], len(some), np.nan_to_num(forces))
             found.resistances[:, own] = bound.resistances(own, table, forces, factors)
             found.leeway[own] = _leeway(section)
@@ -176,7 +176,7 @@ class Screen:
             (samples,) = np.nonzero(beyond[:, stretch].any(axis=0))
             effects = np.full((3, loadings[0].shape[1], len(samples)), -np.inf)
             for number in np.flatnonzero(beyond[:, stretch].any(axis=1)).tolist():
-                amounts = loadings[number][..., samples]
+                amounts = loadings[number].take(samples, -1)
                 own = self.bound.effects_in(stretch, amounts.reshape(len(amounts), -1))
                 np.maximum(effects, own.reshape(effects.shape), out=effects)
                 charge(own.shape[1] * self.bound.cost / len(self.bound.sites))

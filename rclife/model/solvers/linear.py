@@ -44,7 +44,7 @@ class Sections:
         return cls(sections, {key: array for key, array in earlier.known.items() if same[key[0]]})
 
     def take(self, samples: Ints) -> Self:
-        known = {key: array[..., samples] for key, array in self.known.items()}
+        known = {key: array.take(samples, -1) for key, array in self.known.items()}
         return type(self)(take_sections(self.sections, samples), known)
 
 

@@ -24,7 +24,7 @@ class Change(NamedTuple):
     limit: float = 1.0
 
     def take(self, samples: Ints) -> Self:
-        return self._replace(actions=Actions(*(array[..., samples] for array in self.actions)))
+        return self._replace(actions=Actions(*(array.take(samples, -1) for array in self.actions)))
 
 
 @dataclass

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from rclife.arrays import Bools, Floats, Ints
+from rclife.arrays import Bools, Floats, Ints, put
 from rclife.case.schema.scenarios import Scenario
 from rclife.concrete.section import AnySection
 from rclife.model.inputs import Values
@@ -85,8 +85,9 @@ class Capacities:
 
     def put(self, samples: Ints, other: Self) -> None:
         """Overwrite some samples."""
-        self.factors[:, samples], self.unknown[:, samples] = other.factors, other.unknown
-        self.modes[:, samples] = other.modes
+        put(self.factors, samples, other.factors)
+        put(self.unknown, samples, other.unknown)
+        put(self.modes, samples, other.modes)
         for name, flags in other.conditions.items():
             self.conditions.setdefault(name, np.zeros(self.factors.shape[1], bool))[samples] = flags
 
