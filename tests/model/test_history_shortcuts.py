@@ -156,7 +156,7 @@ def test_steps_that_are_screened_and_solved_together_equal_steps_on_their_own(ch
 
 def test_an_outline_is_cheaper_and_errs_on_the_side_of_failure():
     problem = problem_of("time.step=2 year")
-    u, row, whole = points(problem.dimension, 48), 19, Meter()
+    u, row, whole = points(problem.dimension, 160), 19, Meter()
     exact, cost, rough = problem.margins(u)[row], whole.seconds, Meter()
     outlined = problem.outlined(row).margins(u)[row]
     assert rough.seconds < 0.25 * cost
