@@ -46,13 +46,14 @@ class Imperfections:
         bending, count = np.repeat(linear.bending, 2), len(linear.cases)
         moments, axial = linear.effects.moments[:, :count], linear.effects.axial[:, :count]
         raised = np.isin(linear.cases, raised_cases(frame.case))
-        means = linear.amounts(Step(frame.inputs.means(), frame.variants[0].scenario, ()), 1.0)[
-            :, 0
-        ]
-        crushing = np.minimum(squash, np.pi**2 * bending / spans**2)
-        uses = abs(moments @ (raised * means)) / strength, abs(axial @ (raised * means)) / crushing
-        scale = np.where(raised, 1 / np.clip(np.max(uses), 1e-6, 1.0), 1.0)
-        force = axial @ (scale * means)
+        every = np.arange(len(frame.loads.arrangements))
+        at_means = Step(frame.inputs.means().repeated(every.size), frame.variants[0].scenario, ())
+        means = linear.amounts(at_means._replace(arrangement=every), 1.0)
+        crushing, rising = np.minimum(squash, np.pi**2 * bending / spans**2), raised[:, None] * means
+        uses = np.maximum(abs(moments @ rising).T / strength, abs(axial @ rising).T / crushing)
+        # By arrangement, so that none depends on which others are traced.
+        self._scale = 1 / np.clip(uses.max(axis=1), 1e-6, 1.0)
+        force = (axial @ (means + (self._scale - 1) * rising))[:, self._scale.argmin()]
         pressed = np.maximum(force, _LEAST_FORCE * abs(force).max() + 1.0)
         # By member, `_run_of` and `_part_of` are the rows of its bow and of its sway.
         apart = self._loads(frame, 0 * bow, pressed, self._run_of)
@@ -61,7 +62,7 @@ class Imperfections:
         loading = self._loads(frame, bow, pressed, self._part_of)
         own, loads = linear.solve(loading), loading.nodal.T
         self._mutual = loads @ own.displacements
-        self._work, self._raised = loads @ linear.effects.displacements[:, :count] * scale, raised
+        self._work, self._raised = loads @ linear.effects.displacements[:, :count], raised
         # A force through the middle of a section with unequal faces bends it: (site, imperfection).
         turns = -force / bending * np.repeat(mesh.length, 2) / 2
         self._per_eccentricity = np.zeros((len(frame.sites), len(loads)))
@@ -79,8 +80,9 @@ class Imperfections:
         values, mutual = step.values, self._mutual - np.diag(np.diag(self._mutual))
         work = np.zeros((len(mutual), values.size))
         # Plain sums, since the rounding of a matrix product depends on the batch.
-        units = self._work * ~self._raised if held else self._work
-        for unit, amount in zip(units.T, self._linear.amounts(step, 1.0), strict=True):
+        amounts = self._linear.amounts(step, 1.0)
+        amounts[self._raised] *= 0.0 if held else self._scale[step.arrangement]
+        for unit, amount in zip(self._work.T, amounts, strict=True):
             work += np.outer(unit, amount)
         eccentricities = {id(s): squash_eccentricity(s) for s in distinct_sections(sections)}
         for unit, section in zip(self._per_eccentricity, sections, strict=True):
