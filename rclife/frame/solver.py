@@ -29,6 +29,8 @@ ENDLESS = 1e12
 _LARGE_FRAME, _MOST_LENIENCY = 1000, 10
 _MOST_RECORDED_STEPS, _MOST_RECORDED_NUMBERS = 10_000, 20_000_000
 _CLEAR_FALL = 0.03
+# A share of each moment: more than a hinge loses in a step of time, and too little to reverse it.
+_EASING = 0.2
 # It leaves about half its square, which is the tolerance of the iterations.
 _LAST_CORRECTION = 0.03
 
@@ -100,6 +102,14 @@ class State:
             [a.take(samples, -1) for a in part] for part in (self.memory, self.actions)
         )
         return type(self)(StateVariables(*memory), Actions(*actions))
+
+    def eased(self) -> Self:
+        """Return a state with the same damage, whose stations have been partly unloaded. The next
+        increment must `rebalance` it, and then sets out with no hinge softening."""
+        stations = self.memory.stations.copy()
+        total, plastic = stations[:, interface.TOTAL_ROTATION], stations[:, interface.PLASTIC]
+        total -= _EASING * (total - plastic)
+        return type(self)(self.memory._replace(stations=stations), self.actions)
 
     def put(self, samples: Ints, other: Self) -> None:
         """Overwrite some samples."""

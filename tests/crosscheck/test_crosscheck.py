@@ -24,6 +24,17 @@ def test_the_routes_agree(seed, route):
     assert check(route, seed).disagreements == []
 
 
+@pytest.mark.parametrize(
+    ("seed", "route"),
+    [
+        pytest.param(306, "patterns", id="the order of the arrangements turns no imperfection"),
+        pytest.param(1106, "time_steps", id="a softening hinge does not end a carried history"),
+    ],
+)
+def test_a_mended_disagreement_stays_mended(seed, route):
+    assert check(route, seed).disagreements == []
+
+
 def test_a_solver_that_is_two_percent_off_is_found_and_can_be_run_again(
     monkeypatch, tmp_path, capsys
 ):

@@ -8,6 +8,7 @@ from rclife.case import parse_case
 from rclife.model.frame import Frame
 from rclife.model.inputs import Inputs
 from rclife.model.solvers.path_following import PathFollowing
+from rclife.model.solvers.protocol import Step
 
 # Just right of P, the moment is 75 − 1.5 Q in kN·m and the shear 75 + 0.5 Q in kN.
 OVERHANG = """
@@ -60,3 +61,24 @@ def test_a_light_load_has_its_whole_elastic_margin():
     changes += "sections.beam.given.Mcr=100 kN*m", "sections.beam.given.My=300 kN*m"
     changes += ("sections.beam.given.Mu=400 kN*m",)
     assert failing_loads("elastic", "PB@P", *changes) == pytest.approx(407.5 / 1.5, rel=1e-3)
+
+
+@pytest.mark.parametrize(("strength", "factor"), [(100e3, 2.5), (84e3, None)])
+def test_carried_damage_does_not_put_an_old_load_on_a_new_strength(strength, factor):
+    """A shear of 120 kN meets a Vu of 130 kN. Then Vu falls, and the shear falls to 85 kN."""
+    changes = ["analysis.model=lumped_damage", "limit_states={collapse: {type: collapse}}"]
+    changes += [f"sections.beam.given.{key}=V" for key in ("Vu", "hogging.Vu")]
+    changes += ["variables.V={distribution: lognormal, mean: 130 kN, cov: 0.2}"]
+    inputs = Inputs(parse_case(OVERHANG, changes))
+    frame, states = Frame(inputs), []
+    solver = PathFollowing(frame)
+    for sizes in {"Q": 90e3, "V": 130e3}, {"Q": 20e3, "V": strength}:
+        u = np.zeros((2, 1))
+        for name, size in sizes.items():
+            u[inputs.places[name]] = inputs.random[name].distribution.to_normal(size)
+        step = Step(inputs.values(u), frame.variants[0].scenario, ())
+        (outcome,) = solver.outcomes(
+            step, solver.resistances(frame.sections(step.values), 1), states
+        )
+        states = [outcome.path.state]
+    assert outcome.collapse == pytest.approx(factor, rel=1e-3) if factor else outcome.collapse < 1

@@ -13,6 +13,7 @@ from rclife.frame.kernel.workspace import EventFunction, Work, action
 # A measure that gains less than this in a step is not on its way to its event.
 _GROWTH = 1e-3
 _STEEP = 0.2
+_JUST_BORNE = 0.999
 # Moments this close are equal within the tolerance of the iterations.
 _EQUAL = 2e-3
 # A hinge whose moment is that close to Mu has more than half the measure of Mu.
@@ -115,6 +116,16 @@ def _measure_shear(
         event.straight = where(reverses & (before >= 1), unreversed, event.straight)
 
 
+@inline
+def _lose_strength_gradually(work: Work, event: EventFunction) -> None:
+    """The loads of the last increment were borne by the structure as it was then, so a resistance
+    that has since fallen below its force falls along this increment instead."""
+    path = work.paths[0]
+    event.excess = where(path.steps < 1, larger(event.measure / _JUST_BORNE - 1, 0.0), event.excess)
+    share = 1 / (1 + event.excess * (1 - path.now))
+    event.measure, event.straight = share * event.measure, share * event.straight
+
+
 @part
 def _ultimate(work: Work, frame: Frame, sections: Sections, end: int) -> Lanes:
     number = end // 2 + end % 2
@@ -170,6 +181,8 @@ def measure_events(
             if partner >= 0 and (kind != interface.ULTIMATE_EVENT or some(measure > _HALF_WAY)):
                 measure = _with_partner(work, frame, sections, events, law, number, measure)
             event.measure = event.straight = measure * scale
+        if settings.rebalance and kind in (interface.SHEAR_EVENT, interface.AXIAL_EVENT):
+            _lose_strength_gradually(work, event)
         nearest = where(event.pending, larger(event.straight, nearest), nearest)
         crossed = event.pending & (event.straight >= 1)
         if some(crossed):

@@ -150,6 +150,8 @@ class EventFunction:
     # For shear, the moment whose sign says which bars are in tension.
     bending: Lanes
     old_bending: Lanes
+    # The share by which a force exceeded its new resistance as the increment began.
+    excess: Lanes
     pending: Mask
     factor: Lanes
     position: Lanes

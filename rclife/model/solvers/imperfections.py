@@ -49,7 +49,10 @@ class Imperfections:
         every = np.arange(len(frame.loads.arrangements))
         at_means = Step(frame.inputs.means().repeated(every.size), frame.variants[0].scenario, ())
         means = linear.amounts(at_means._replace(arrangement=every), 1.0)
-        crushing, rising = np.minimum(squash, np.pi**2 * bending / spans**2), raised[:, None] * means
+        crushing, rising = (
+            np.minimum(squash, np.pi**2 * bending / spans**2),
+            raised[:, None] * means,
+        )
         uses = np.maximum(abs(moments @ rising).T / strength, abs(axial @ rising).T / crushing)
         # By arrangement, so that none depends on which others are traced.
         self._scale = 1 / np.clip(uses.max(axis=1), 1e-6, 1.0)

@@ -157,7 +157,8 @@ class PathFollowing:
             raised = Actions(*(each * stretch for each in changes[-1].actions))
             changes[-1] = changes[-1]._replace(actions=raised)
         for number, tracer in enumerate(self._tracers[step.request.paths]):
-            path = self.trace(tracer, step, tables, changes, states[number] if states else None)
+            state = states[number].eased() if states else None
+            path = self.trace(tracer, step, tables, changes, state)
             if stretch is not None:
                 for factors in path.factors, path.peak:
                     np.multiply(factors, stretch, out=factors, where=factors > 0)
