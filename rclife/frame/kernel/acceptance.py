@@ -35,6 +35,10 @@ _BUCKLING_REACH, _UNSTABLE_REACH = 5e-4, 3e-3
 _TIPPING_REACH = 0.02
 # A new hinge may take this share of its rotation at the peak, if its shear span shrinks at all.
 _FIRST_TURN, _SAME_SPAN = 0.1, 0.95
+# A step that balances roughly must have its factor within this share.
+_ROUGH_FACTOR = 2e-3
+# From this share of its yield moment on, a station's shear span is followed.
+_NEAR_YIELD = 0.3
 _FLAT, _CLEAR_FALL = 1e-5, 1e-3
 _DEAD_END, _LARGEST_LOSS = 2e-3, 0.25
 _TO_REMEMBER = field_bits(
@@ -61,10 +65,11 @@ def _coarseness(work: Work, settings: Settings) -> Lanes:
         leniency * (_MISS_OF_FACTOR / settings.refinement) * _factor_scale(work),
         smaller(leniency * _MISS_OF_CHANGE, _MOST_LENIENT_MISS) * abs(path.now - path.accepted),
     )
-    falling = path.accepted < path.peak
-    if settings.law == interface.DAMAGE_LAW:
-        falling |= path.direction < 0
-    falling &= path.now < path.peak
+    # A step that was to rise may not fall unchecked, even from just below the peak.
+    descends = path.direction < 0
+    if settings.law != interface.DAMAGE_LAW:
+        descends &= path.accepted < path.peak
+    falling = (path.has_fallen | descends) & (path.now < path.peak)
     return where(falling, 0.0, miss / allowed)
 
 
@@ -174,6 +179,10 @@ def check_step(
     exacting = (path.pinned | path.indefinite | (nearest > _NEAR_EVENT) | (rise < _NEAR_PEAK)) & (
         rise > -_CLEAR_FALL
     )
+    # Where the raised load is a small part of all, a rough balance leaves its factor far out, and
+    # the next step's correction would pass for a fall.
+    doubt = abs(path.held_correction / path.held_per_factor)
+    exacting |= ~path.has_fallen & (doubt > _ROUGH_FACTOR * _factor_scale(work))
     converged &= exact | ~exacting | (cutback < 1)
     cutback = where(converged, cutback, where(stuck, 0.25, 1.0))
 
@@ -206,6 +215,32 @@ def cut_back(work: Work, settings: Settings, share: Lanes, lanes: Mask, exhauste
     path.status = where(lanes & fallen & (path.step < _DEAD_END), interface.PEAKED, path.status)
 
 
+@inline
+def _note_shear_span(
+    work: Work, frame: Frame, settings: Settings, number: int, lanes: Mask
+) -> None:
+    """Give a new hinge its shear span. Steps along a backbone do not stop where it yields, so there
+    the span is followed as yield nears, and interpolated within the step."""
+    station, follows = work.stations[number], settings.law == interface.CURVE_LAW
+    near = _NEAR_YIELD * station.yield_limit
+    due = station.yielding | (abs(station.effective) > near) if follows else station.yielding
+    due &= lanes & (abs(station.old_plastic) <= 0)
+    if not some(due):
+        return
+    span = _shear_span(work, frame, number)
+    if follows:
+        beside = (
+            work.zones[frame.zone[number]].flexibility * frame.stations[number, interface.BESIDE]
+        )
+        before = where(station.sagging, station.old_effective, -station.old_effective)
+        share = (
+            (station.yield_limit - before) * beside / abs(work.paths[0].step * station.direction)
+        )
+        share = where(station.yielding & (before > near), smaller(share, 1.0), 1.0)
+        span += (1 - share) * (station.shear_span - span)
+    station.shear_span = where(due, span, station.shear_span)
+
+
 @part
 def _remember(work: Work, frame: Frame, settings: Settings, lanes: Mask) -> Lanes:
     """Make the trial point the accepted one, and return the largest rotation."""
@@ -220,11 +255,7 @@ def _remember(work: Work, frame: Frame, settings: Settings, lanes: Mask) -> Lane
             prefetch(work.stations, number + AHEAD, _TO_REMEMBER)
         station, zone = work.stations[number], work.zones[frame.zone[number]]
         if settings.shear_spans:
-            due = lanes & station.yielding & (abs(station.old_plastic) <= 0)
-            if some(due):
-                station.shear_span = where(
-                    due, _shear_span(work, frame, number), station.shear_span
-                )
+            _note_shear_span(work, frame, settings, number, lanes)
         station.accepted = where(lanes, station.now, station.accepted)
         station.old_plastic = where(lanes, station.plastic, station.old_plastic)
         station.old_effective = where(lanes, station.effective, station.old_effective)
