@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from timing import wall_seconds
+from timing import machine_speed, usage, wall_seconds
 
 MAIN_CASE = Path(__file__).resolve().parents[1] / "cases" / "vecchio_frame.yaml"
 LONG_RUN_SAMPLES = 2_000_000
@@ -38,8 +38,9 @@ def bench_frame_sweep(folder: Path) -> None:
     plain = "--method", "monte_carlo", "--samples", 1000
     wall_seconds("run", MAIN_CASE, *plain, "-o", folder / "first.h5")  # compiles, if need be
     sweep = ("sweep", MAIN_CASE, *plain, "--vary", f"variables.H.mean={loads}")
-    seconds = wall_seconds(*sweep, "-o", folder / "frames")
-    show("100 variants of the main frame, 1,000 each", f"{seconds:.1f} s", "under 6 s")
+    speed, used = machine_speed(), usage(*sweep, "-o", folder / "frames")
+    bar = f"under 6 s; {used.cpu:.1f} CPU s, machine speed {speed:.2f}"
+    show("100 variants of the main frame, 1,000 each", f"{used.wall:.1f} s", bar)
 
 
 def bench_jobs(folder: Path) -> None:

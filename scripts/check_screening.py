@@ -71,6 +71,7 @@ def check(seed: int) -> tuple[int, int, int]:
 
 def main(count: int = 100, first: int = 0) -> int:
     screening._OF_SAMPLE = screening._OF_BATCH = 2  # so that small batches are halved too
+    screening._CHEAPER = 0  # and small frames are screened
     total = np.zeros(3, int)
     for seed in range(first, first + count):
         total += (counts := check(seed))

@@ -133,7 +133,7 @@ class History:
     @cached_property
     def screen(self) -> Screen | None:
         """What can spare most steps their solution, where only the loads as applied matter."""
-        return Screen.of(self.frame)
+        return Screen.of(self.frame, self._single.cost)
 
     @cached_property
     def _exposed(self) -> tuple[int, int]:

@@ -62,7 +62,10 @@ class LookAhead:
         moment, _, needed = self._open[at]
         due, needed = moment.due & standing, needed & standing
         samples, found = np.flatnonzero(needed.any(axis=0)), None
-        alone = len(needed) == 1 and at + 1 == len(self._ages)
+        # A direct solver analyses sections as it meets them, and the first moment keeps them.
+        alone = len(needed) == 1 and (
+            at + 1 == len(self._ages) or (self._solver.is_direct and not at)
+        )
         if samples.size and at not in self._solved and (alone or not self._is_sparse(needed)):
             # Picking samples out costs about as much as a fast solver does.
             if self._solver.is_direct and samples.size > (1 - MOST) * len(due):
@@ -154,6 +157,8 @@ class LookAhead:
 
     def _worst(self, pieces: Sequence[tuple[Ints, Capacities]], samples: Ints) -> Capacities:
         """Join the instants of a moment, for those of their samples that are still wanted."""
+        if len(pieces) == 1 and len(pieces[0][0]) == len(samples):
+            return pieces[0][1]
         found = Capacities.never(len(pieces[0][1].factors), len(pieces[0][1].modes), len(samples))
         worse = partial(keep_worst, hinges=self._solver.combinations.hinges)
         for number, (own, piece) in enumerate(pieces):

@@ -38,6 +38,8 @@ _SAME_LEEWAY = 1.01
 # Nominal CPU seconds: for the loads of one instant, and for a sample in it; to analyse a sample's
 # section over its few axial forces.
 _INSTANT_CALL, _INSTANT, _SECTION = 1.5e-4, 2e-7, 5e-6
+# It may prove nothing, so it must be so many times as cheap as a solution.
+_CHEAPER = 3
 
 
 class _Doubt(NamedTuple):
@@ -70,22 +72,22 @@ class Screen:
     """Tells which samples need solving in which instants of one variant."""
 
     @classmethod
-    def of(cls, frame: Frame) -> Self | None:
-        """Return the screen, if the bound holds and only loads differ between instants."""
+    def of(cls, frame: Frame, solving: float) -> Self | None:
+        """Return the screen, if the bound holds, only loads differ between instants, and it is
+        cheaper than the nominal seconds of `solving` a sample."""
         case, inputs = frame.case, frame.inputs
         resisting = values_in((case.limit_states, case.frame.supports))
         if any(not value.names.isdisjoint(inputs.of_steps) for value in resisting):
             return None
         bound = ElasticBound.of(frame)
-        return cls(frame, bound) if bound else None
+        return cls(frame, bound) if bound and solving > _CHEAPER * (bound.cost + _INSTANT) else None
 
     def __init__(self, frame: Frame, bound: ElasticBound) -> None:
         self.bound, self._arrangements = bound, range(len(frame.loads.arrangements))
         self._tabulator = Tabulator(frame, bound.sites, rotations=False)
         cases = bound.linear.effects.axial.shape[1]
-        self._width = max(
-            len(self._arrangements) * cases * len(frame.case.stages), len(bound.sites)
-        )
+        loadings = len(self._arrangements) * len(frame.case.stages)
+        self._width = max(loadings * cases, 2 * len(bound.sites))
 
     def most_instants(self, size: int) -> int:
         """Return how many instants of a batch can be screened together."""

@@ -129,7 +129,10 @@ GUSTS = [
     [
         [YEARLY, MENDED, "analysis.increase=live"],
         [YEARLY, ELASTIC, *BRITTLE],
-        [YEARLY, ELASTIC, SUNK, "scenarios.sunk.settles={to: 10 year}", SPRING],
+        pytest.param(
+            [YEARLY, ELASTIC, SUNK, "scenarios.sunk.settles={to: 10 year}", SPRING],
+            marks=pytest.mark.slow,
+        ),
         [
             ELASTIC,
             *GUSTS,

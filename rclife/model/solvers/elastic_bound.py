@@ -33,6 +33,8 @@ _BENDING = interface.YIELD_EVENT, interface.ULTIMATE_EVENT, interface.SPAN_EVENT
 _BY_FORCE = {*_BENDING, interface.SHEAR_EVENT, interface.AXIAL_EVENT}
 _BY_ROTATION = {interface.CAPACITY_EVENT, interface.ROTATION_EVENT}
 _SECONDS_PER_END = 1e-8
+# The samples whose forces stay in the processor's cache.
+_IN_CACHE = 4096
 
 
 class Factors(NamedTuple):
@@ -129,8 +131,11 @@ class ElasticBound:
 
     def effects_in(self, stretch: int, amounts: Floats) -> Floats:
         """Return one stretch's (effect, sample)."""
-        moment, shear = (effects @ amounts for effects in self.effects[stretch][:2])
-        return np.array([moment.max(axis=0), -moment.min(axis=0), np.abs(shear).max(axis=0)])
+        found = np.empty((3, amounts.shape[1]))
+        for some in (slice(at, at + _IN_CACHE) for at in range(0, amounts.shape[1], _IN_CACHE)):
+            moment, shear = (effects @ amounts[:, some] for effects in self.effects[stretch][:2])
+            found[:, some] = moment.max(axis=0), -moment.min(axis=0), np.abs(shear).max(axis=0)
+        return found
 
     def resistances(
         self, stretches: Ints, table: HingeTable, axial: Floats, factors: Sequence[Factors]
