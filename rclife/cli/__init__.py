@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from rclife.cli.boundary import accept_any_character, error_boundary, log_to_stderr
-from rclife.execution.cores import ONE_BLAS_THREAD
+from rclife.execution.cores import OBJECTS_BETWEEN_COLLECTIONS, ONE_BLAS_THREAD
 from rclife.version import __version__
 
 _COMMANDS = {
@@ -30,9 +30,8 @@ _SPELLINGS = {"analyze": "analyse", "optimize": "optimise"}
 
 
 def _collect_seldom() -> None:
-    """Imports make a million lasting objects. Searching them for cycles, again and again and once
-    more at exit, would take a quarter of a short command."""
-    gc.set_threshold(50_000)
+    """Searching for cycles, often and again at exit, would take a quarter of a short command."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
 
 

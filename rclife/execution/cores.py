@@ -7,6 +7,8 @@ from pathlib import Path
 ONE_BLAS_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Imports make a million lasting objects, which Python would search for cycles again and again.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def available_cores() -> int:

@@ -10,15 +10,17 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from rclife.execution.cores import ONE_BLAS_THREAD
+from rclife.execution.cores import OBJECTS_BETWEEN_COLLECTIONS, ONE_BLAS_THREAD
 from rclife.execution.memory import keep_freed_memory
 from rclife.probability.problem import Arrays
 
 # Ctrl-C reaches the whole process group, and is the parent's business.
 _START = (
-    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "import gc, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    f"gc.set_threshold({OBJECTS_BETWEEN_COLLECTIONS}); "
     "sys.path[:] = sys.argv[1:]; from rclife.execution.worker import serve; serve()"
 )
+_PIPE_BYTES = 1 << 20
 
 
 class WorkerLostError(Exception):
@@ -73,6 +75,12 @@ def serve() -> None:
     keep_freed_memory()
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a stray print must not enter a reply
+    if sys.platform == "linux":
+        import fcntl
+
+        # A reply that fits the pipe is read at once; each further piece waits for the parent's GIL.
+        with suppress(OSError):
+            fcntl.fcntl(replies, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             order, payload = pickle.load(sys.stdin.buffer)
