@@ -25,9 +25,10 @@ _SPREAD, _FARTHEST = 1.5, 3.5
 # Load factors outside this range decide no probability, and a solver may stop short of them.
 _REACH = (0.2, 3.0)
 # With no `increase`, a settlement follows the loads as written. A factor below 1 then only says
-# that the frame failed on the way, and one far above is extrapolated. The elastic model judges
-# every scenario of such a case in this way.
-_STAGED_REACH = (1.0, 1.5)
+# that the frame failed on the way. The elastic model judges every scenario of such a case under
+# the loads as written, and extrapolates along a tangent, whose error grows with the square of the
+# distance where strength follows the axial force.
+_STAGED_REACH, _TANGENT_REACH = (1.0, 1.5), (1.0, 1.25)
 _NUDGE = 0.02
 
 
@@ -82,7 +83,7 @@ def _reach(row: Row, problems: Sequence[FrameProblem]) -> tuple[float, float]:
     """Return the range in which a row's load factor means the same by every route."""
     elastic = any(not each.frame.law.yields for each in problems)
     if (elastic or row.scenario.startswith("settled")) and is_staged(problems[0].frame.case):
-        return _STAGED_REACH
+        return _TANGENT_REACH if elastic else _STAGED_REACH
     # A history that carries its damage stops where it fails, and says only that it did.
     return 1.0 if any(each.history.carries for each in problems) else _REACH[0], _REACH[1]
 
