@@ -5,6 +5,7 @@ import pytest
 
 from rclife.analysis.frame_problem import FrameProblem
 from rclife.case import parse_case
+from rclife.model.arrangements import Arrangement, Placement
 from rclife.model.frame import Frame
 from rclife.model.inputs import Inputs
 from rclife.model.solvers.path_following import PathFollowing
@@ -82,3 +83,14 @@ def test_carried_damage_does_not_put_an_old_load_on_a_new_strength(strength, fac
         )
         states = [outcome.path.state]
     assert outcome.collapse == pytest.approx(factor, rel=1e-3) if factor else outcome.collapse < 1
+
+
+def test_an_axle_beside_a_support_does_not_overturn_an_overhang_at_no_load():
+    changes = ["analysis.model=plastic", "analysis.second_order=true"]
+    changes += ["loads.tip=[{members: [AP, PB, BC], vehicle: {axles: [Q], spacing: []}}]"]
+    changes += ["limit_states={shear: null, collapse: {type: collapse}}"]
+    changes += ["sections.beam.given.Vu=null", "sections.beam.given.hogging=null"]
+    changes += ["sections.beam.given.EA=4e6 kN"]
+    inputs = Inputs(parse_case(OVERHANG, changes))
+    beside = Arrangement((), (Placement(("tip", 0), 0, (4 - 1e-6,), ()),))
+    assert FrameProblem(Frame(inputs, [beside])).margins(np.zeros((1, 1)))[0] > 100

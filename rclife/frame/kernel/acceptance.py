@@ -318,7 +318,11 @@ def accept(
     # Tension can stiffen a mechanism without end; that gain is not counted on.
     path.modest_peak = where(lanes & (rotation < _MODEST_ROTATION), path.peak, path.modest_peak)
     stiffened = lanes & (status >= interface.OVERTURNED) & (status <= interface.OVERTURNED)
-    path.peak = where(stiffened, path.modest_peak, path.peak)
+    if some(stiffened):
+        # One straight step may have come all the way from a modest rotation.
+        within = path.accepted + (path.now - path.accepted) * _MODEST_ROTATION / rotation
+        within = where(path.modest_peak >= path.accepted, within, 0.0)
+        path.peak = where(stiffened, larger(within, path.modest_peak), path.peak)
     path.accepted = where(lanes, path.now, path.accepted)
     path.was_indefinite = where(lanes, path.indefinite, path.was_indefinite)
     path.steps = where(lanes, path.steps + 1, path.steps)
