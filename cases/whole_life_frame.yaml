@@ -71,4 +71,3 @@ repair_options:
   protect:
     - {time: 25 year, members: storey1, action: [restore_steel, stop_corrosion], cost: 70000}
 costs: {failure: {collapse: 5e6, repair: 2e5}, discount_rate: 2 %}
-method: {samples: 10000}

@@ -68,6 +68,7 @@ class CaseProblem(Problem):
         self.primary = np.array([row.location is None for row in self.labels])
         self._periods = Periods(case, self.labels) if case.time else None
         self.periods = self._periods.pairs if self._periods else None
+        self.judged = self._periods.judged if self._periods else None
         self.renewals = inputs.renewals
         self._scales = self._pilot_scales()
         self._modes = CaseModes(inputs, self.labels, self._slices(), self._systems, self._scales)

@@ -34,7 +34,8 @@ class Periods:
     """
 
     def __init__(self, case: Case, rows: Sequence[Row]) -> None:
-        self._ends = np.zeros(len(rows), bool)
+        # The last row of each history, and those that have a target; all, if none has.
+        self._ends, self.judged = np.zeros((2, len(rows)), bool)
         # For each target over a period: the later and earlier rows, and the years between them.
         self._judged: list[tuple[Ints, Ints, Floats]] = []
         pairs: set[tuple[int, int]] = set()
@@ -42,6 +43,7 @@ class Periods:
         for own in histories([rows[number] for number in whole.tolist()], by_time=True):
             steps, name = whole[own], rows[whole[own[0]]].limit_state
             self._ends[steps[-1]] = True
+            self.judged[steps] = name in case.targets or not case.targets
             times = np.array([rows[number].time for number in steps], float)
             targets = {criterion.period for criterion in criteria_of(case, name)}
             for period in sorted({1.0, math.inf} | targets):
@@ -55,8 +57,8 @@ class Periods:
         self.pairs: Ints = np.array(sorted(pairs), np.int64).reshape(-1, 2).T
 
     def deciding(self, pf: Floats) -> Bools:
-        """Return the last row of each history, and the row that ends a target's worst period."""
-        deciding, pf = self._ends.copy(), np.append(pf, 0.0)
+        """Return the last row of each judged history, and the end of a target's worst period."""
+        deciding, pf = self._ends & self.judged, np.append(pf, 0.0)
         for later, earlier, years in self._judged:
             chances = (pf[later] - pf[earlier]) / np.maximum(1 - pf[earlier], 1e-300)
             if (chances > 0).any():

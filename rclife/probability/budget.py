@@ -18,6 +18,8 @@ class Budget:
     lesser: float
     counted: bool = False
     spent: float = 0.0
+    # Whether verdicts rest on its estimates, as they do not on those without the observations.
+    judged: bool = True
 
     @classmethod
     def of(cls, workload: Workload, evaluations: int | None = None, share: float = 1.0) -> "Budget":

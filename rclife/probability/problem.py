@@ -56,6 +56,8 @@ class Problem(ABC):
     series: Sequence[Ints] = ()
     # Rows that speak for the whole structure; they are served first. None is all of them.
     primary: Bools | None = None
+    # Rows of a history whose limit state has a target. None is all of them.
+    judged: Bools | None = None
     # Pairs of an earlier and a later row (2, k), of which the difference is wanted too.
     periods: Ints | None = None
     # For each variable that is drawn anew at each step, its coordinates.

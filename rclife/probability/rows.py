@@ -13,6 +13,8 @@ from rclife.probability.settings import NEGLIGIBLE
 # The row that ends the worst period of a target may have this many times a lesser row's budget.
 # The period's own probability gets the rest if its verdict needs that.
 _FOR_A_PERIOD = 4.0
+# The same for the last row of a whole-structure history on which no verdict rests.
+_FOR_AN_END = 2.0
 
 
 def primary_rows(problem: Problem) -> Bools:
@@ -57,6 +59,7 @@ class Priorities:
     def __init__(self, problem: Problem) -> None:
         self.series, self._problem = all_series(problem), problem
         self.primary = primary_rows(problem)
+        self.judged = np.ones(problem.rows, bool) if problem.judged is None else problem.judged
         self.last = np.zeros(problem.rows, bool)
         self.last[[rows[-1] for rows in self.series]] = True
         # A row below its floor is only bounded.
@@ -75,7 +78,11 @@ class Priorities:
         """Return how much of a budget may be spent by the time that each row is given up."""
         if (deciding := self._problem.deciding(pf)) is None:
             return np.full(len(pf), float(budget.total))
-        early = np.where(deciding, min(_FOR_A_PERIOD * budget.lesser, budget.total), budget.lesser)
+        deciding = deciding & budget.judged
+        early = np.where(
+            deciding, _FOR_A_PERIOD, np.where(self.primary & self.last, _FOR_AN_END, 1)
+        )
+        early = np.minimum(early * budget.lesser, budget.total)
         return np.where(deciding & self.last, budget.total, early)
 
     def of(self, pf: Floats) -> Floats:

@@ -74,7 +74,7 @@ def fails_after_today(factor):
 
 @pytest.mark.parametrize("seen", ["null", "[{limit_state: b, failed: false}]"])
 def test_a_rating_does_not_take_the_raised_load_to_have_been_survived(seen):
-    row = rating(*AGED, f"observations={seen}", "method.samples=4000")[0]
+    row = rating(*AGED, f"observations={seen}", "method.samples=16000")[0]
     exact = brentq(
         lambda f: fails_after_today(f)[1] / (1 - fails_after_today(f)[0]) - 0.00135, 1, 2
     )

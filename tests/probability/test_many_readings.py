@@ -63,7 +63,7 @@ def test_spliced_members_give_the_exact_posterior():
     settings = Settings("auto", 40_000, 0, 0.03)
     found = update(evidence, settings, InProcess())
     estimates, effective = found.estimates(settings, InProcess())
-    assert found.trusted
+    assert not found.missed
     assert found.posterior.candidates > 1
     assert effective > 500
     assert estimates.cov[0] < 0.15
@@ -74,7 +74,7 @@ def test_spliced_members_give_the_exact_posterior():
 
 def test_readings_with_many_explanations_are_not_trusted():
     evidence = Readings(abs(survey(0.0) - 1), lambda x: abs(x - 1), 0.03)
-    assert not fit_readings(evidence, Chunk(0, (0,), 200))["trusted"]
+    assert fit_readings(evidence, Chunk(0, (0,), 200))["missed"] == 1
 
 
 def test_one_wrong_reading_among_many_is_named():

@@ -1,5 +1,7 @@
 """Posteriors with several modes or a curved ridge."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -9,6 +11,7 @@ from rclife.analysis.run import Run
 from rclife.case import parse_case
 from rclife.model.inputs import Inputs
 from rclife.probability.problem import InProcess
+from rclife.probability.settings import Settings
 from tests.probability.problems import run, standard
 from tests.probability.systems import POSTERIORS, formula, reading, unsigned_offset
 
@@ -42,7 +45,7 @@ def test_a_reading_that_only_rare_values_explain_is_found_with_any_seed(seed):
 
 def test_one_rounded_mode_needs_one_fit():
     found = update_of(formula(standard(3), "4 - x1", reading("x1 + x2 + x3", 2, 0.01)))
-    assert (len(found.posterior.whitening), found.trusted) == (1, True)
+    assert (len(found.posterior.whitening), found.missed) == (1, 0)
 
 
 def test_more_modes_than_can_be_followed_are_owned_up_to():
@@ -62,3 +65,14 @@ def test_a_mode_too_narrow_for_any_population_is_kept(slope):
     at = -2.8 - 0.5 / slope
     share = norm.pdf(at) / slope / norm.pdf(0.5, scale=np.hypot(1, 0.1))
     assert row["pf"] == pytest.approx(share * norm.sf((3 + at) / 0.3), rel=0.2)
+
+
+@pytest.mark.parametrize(("missed", "status"), [(1e-4, "ok"), (1e-2, "methods_disagree")])
+def test_a_thin_fringe_of_the_posterior_doubts_only_the_rows_that_it_could_decide(missed, status):
+    found = update_of(formula(standard(2), "2 - x1", reading("x2", 1, 0.1)))
+    settings = Settings(samples=20_000)
+    whole = found.estimates(settings, InProcess())[0]
+    doubted = replace(found, missed=missed).estimates(settings, InProcess())[0]
+    assert doubted.status[0] == status
+    assert doubted.upper[0] >= whole.upper[0] + 0.999 * missed
+    assert bool(doubted.warnings) == (status != "ok")

@@ -19,7 +19,10 @@ from rclife.probability.importance.constants import (
     CENTRE_SPACING,
     COMMON,
     EFFORT,
+    FEW_ROWS,
+    FIRST_PILOT,
     LARGEST_PILOT,
+    LEAST_SCREEN,
     MINOR_ADAPTATION_SHARE,
     MODE_EVALUATIONS,
     MODE_SECONDS,
@@ -28,14 +31,21 @@ from rclife.probability.importance.constants import (
     MOST_TRACKED,
     PILOT_ROUNDS,
     PILOT_SECONDS,
+    SETTLED_COV,
     SLOW_CALL,
     TRUSTED_FAILURES,
     TYPICAL_BETA,
     WIDE_SHARES,
     WIDTH,
+    WORTH_SPREADING,
 )
-from rclife.probability.importance.failure_regions import FailureRegions, RegionSearch, find_regions
-from rclife.probability.importance.fitting import spaced
+from rclife.probability.importance.failure_regions import (
+    FailureRegions,
+    RegionSearch,
+    find_regions,
+    find_regions_spread,
+)
+from rclife.probability.importance.fitting import spaced, thinned
 from rclife.probability.importance.screening import screen
 from rclife.probability.importance.weighted import WeightedSample
 from rclife.probability.methods.integrand import Integrand
@@ -66,7 +76,7 @@ class Adaptation:
             self._lesser = min(self._most, ADAPTATION_SHARE * budget.lesser)
         largest = int(np.clip(workload.affords(PILOT_SECONDS), *LARGEST_PILOT))
         self._pilot_size = int(
-            np.clip(budget.affords(self._most, workload.seconds) // 25, 1000, largest)
+            np.clip(budget.affords(self._most, workload.seconds) // 25, LEAST_SCREEN, largest)
         )
         self._wide_share = WIDE_SHARES[self._pilot_size > 4 * LARGEST_PILOT[0]]
         chunk = max(min(workload.chunk, largest // 4), workload.batch)
@@ -74,8 +84,11 @@ class Adaptation:
         self._components = integrand.base
         self.regions: dict[int, FailureRegions] = {}
         self.evaluations = min(self._pilot_size, LARGEST_PILOT[0])
+        if rare.sum() <= FEW_ROWS and self._priorities.primary[rare].all():
+            quick = max(workload.affords(PILOT_SECONDS), LEAST_SCREEN)
+            self.evaluations = min(self.evaluations, quick)
         by_rank = np.argsort(~self._priorities.primary, kind="stable")
-        located = _thinned(by_rank[rare[by_rank]], MOST_NUMBERS // integrand.search_dimension)
+        located = thinned(by_rank[rare[by_rank]], MOST_NUMBERS // integrand.search_dimension)
         with phase("screening", budget):
             self._screen = screen(integrand, located, self._stream.take(self.evaluations), executor)
         budget.spend(self.evaluations, self._screen.seconds)
@@ -116,10 +129,7 @@ class Adaptation:
             return integrated or any(found.heavy > 0 for found in self.regions.values())
         for number in range(PILOT_ROUNDS):
             poor, centres = self._run_pilot(cov)
-            if self._spent > min(MINOR_ADAPTATION_SHARE * self._most, self._lesser):
-                poor &= self._priorities.important(self._guess)
-            if self._spent > self._lesser:
-                poor &= self._priorities.deciding(self._guess)
+            poor &= self._still_served(self._guess)
             if not poor.any() or self._spent > self._most or number == PILOT_ROUNDS - 1:
                 break
             added = self._add_centres(centres)
@@ -129,6 +139,15 @@ class Adaptation:
             if not added and number > 0:
                 break
         return True
+
+    def _still_served(self, guess: Floats) -> Bools:
+        """Return the rows that have not yet had their part of the budget."""
+        served = np.ones(len(guess), bool)
+        if self._spent > min(MINOR_ADAPTATION_SHARE * self._most, self._lesser):
+            served &= self._priorities.important(guess)
+        if self._spent > self._lesser:
+            served &= self._priorities.deciding(guess) & self._budget.judged
+        return served
 
     def _hard_series(self, plain: Floats | None) -> Bools:
         """Return the rows of the series that end in a rare row. Only a dear history has others."""
@@ -151,13 +170,24 @@ class Adaptation:
         pilot = WeightedSample(
             self._integrand, self.mixture, self._stream, self._executor, self._budget, tracked
         )
-        pilot.grow_to(self._pilot_size)
-        self.evaluations += self._pilot_size
+        workload = self._integrand.workload
+        first = max(FIRST_PILOT, workload.batch, workload.affords(PILOT_SECONDS))
+        if tracked.size and 2 * first <= self._pilot_size:
+            pilot.grow_to(first)
+        if not (pilot.samples and self._is_settled(pilot)):
+            pilot.grow_to(self._pilot_size)
+        self.evaluations += pilot.samples
         return pilot
+
+    def _is_settled(self, pilot: WeightedSample) -> bool:
+        """Tell whether the first samples of a pilot show that the mixture serves all its rows."""
+        guess = np.where(pilot.effective_failures >= 3, pilot.pf, 1.0)
+        rows = self._wanted(guess) & self._still_served(guess) & self._rare
+        return bool((pilot.needed(SETTLED_COV) <= pilot.samples)[rows].all())
 
     def _run_pilot(self, cov: float) -> tuple[Bools, Floats]:
         """Run a pilot and tune the shares. Return the rows served poorly, and their centres."""
-        tracked = _thinned(self._in_order(self._guess > 0), MOST_TRACKED)
+        tracked = thinned(self._in_order(self._guess > 0), MOST_TRACKED)
         pilot = self._pilot(tracked)
         failures, variance = pilot.effective_failures, pilot.needed(1.0)
         self._guess = np.where(failures >= 3, pilot.pf, self._guess)
@@ -203,13 +233,14 @@ class Adaptation:
         self._components = Mixture.blend([(held, self._components), (worth**0.75, mixture)])
 
     def _first_leaders(self) -> list[int]:
-        """One row of each primary series."""
+        """One row of each primary series; first those that have a target."""
         leaders = []
         for rows in self._priorities.series:
             rows = rows[self._rare[rows] & self._priorities.primary[rows]][::-1]
             if len(rows):
                 leaders.append(int(rows[np.argmin(abs(self._screen.beta[rows] - TYPICAL_BETA))]))
-        return sorted(leaders, key=lambda row: self._screen.beta[row])
+        judged = self._priorities.judged
+        return sorted(leaders, key=lambda row: (not judged[row], self._screen.beta[row]))
 
     def _later_leaders(self, poor: Bools) -> list[int]:
         """The likeliest poor row of each series, unless it was searched or is out of reach."""
@@ -267,8 +298,12 @@ class Adaptation:
             return False
         rows = [task.row for task in tasks]
         effort = tasks[0].chunk.size
+        slow = effort > self._whole.outlined(rows[0]).workload.affords(WORTH_SPREADING)
         with phase("search for regions of failure", self._budget):
-            results = self._executor.map(find_regions, self._whole, tasks, effort * len(rows))
+            if slow and len(tasks) == 1 and not tasks[0].searches:
+                results = iter([find_regions_spread(self._whole, tasks[0], self._executor)])
+            else:
+                results = self._executor.map(find_regions, self._whole, tasks, effort * len(rows))
         mixtures = []
         for row, found in zip(rows, results, strict=True):
             self.regions[row] = regions = FailureRegions.read(found)
@@ -280,11 +315,3 @@ class Adaptation:
         if mixtures:
             self._add(Mixture.blend(mixtures), 8 * len(mixtures))
         return bool(mixtures)
-
-
-def _thinned(rows: Ints, most: int) -> Ints:
-    """Keep the first rows, and an even spread of the rest."""
-    if len(rows) <= most:
-        return rows
-    first, rest = np.split(rows, [most // 2 + 1])
-    return np.concatenate([first, rest[:: len(rest) // len(first) + 1]])

@@ -12,7 +12,8 @@ from rclife.probability.importance.constants import (
     CHEAP_SAMPLES,
     FIRST_SAMPLES,
     LEAST_BUDGET,
-    LEAST_OUTLINED_BUDGET,
+    LEAST_SAMPLES,
+    LEAST_SCREEN,
     MINOR_SHARE,
     PLENTY,
     QUICK_SECONDS,
@@ -51,15 +52,19 @@ def auto_within(
     rare = plain.needed(cov) > plain.samples
     if not rare.any():
         plain.grow_to(min(quick, PLENTY))
-    elif most - plain.samples >= _least_budget(problem):
+    elif most - plain.samples >= _least_budget(problem, budget):
         sampling = ImportanceSampling(integrand_of(problem), settings, executor, budget)
         if sampling.adapt(rare, plain.estimates().pf):
             return _with_plain(sampling.finish(), plain, problem, tallies)
     return _finish_plainly(plain, problem, settings, budget, searched=bool(rare.any()))
 
 
-def _least_budget(problem: Problem) -> int:
-    return LEAST_BUDGET if problem.outlined() is problem else LEAST_OUTLINED_BUDGET
+def _least_budget(problem: Problem, budget: Budget) -> int:
+    """An outline of the model pays for the screen and the search at a part of the price."""
+    if budget.counted and problem.outlined() is not problem:
+        return LEAST_SAMPLES[0] + LEAST_SCREEN
+    adapting = (LEAST_BUDGET - LEAST_SAMPLES[0]) * problem.outlined().cost / problem.cost
+    return LEAST_SAMPLES[0] + int(adapting)
 
 
 def importance(problem: Problem, settings: Settings, executor: Executor) -> Estimates:

@@ -14,8 +14,6 @@ CHEAP_SAMPLES, CHEAP_COV = 100_000, 0.02
 PLENTY = 200_000
 # Fewer evaluations than this cannot pay for a screen, a search and a final sample.
 LEAST_BUDGET = 4000
-# The same where an outline of the model pays for the screen and the search.
-LEAST_OUTLINED_BUDGET = 1500
 # The first plain samples of a model that can afford only a few thousand in all, and of any other.
 FIRST_SAMPLES = (256, 500)
 
@@ -45,6 +43,12 @@ WIDE_SHARES = (0.03, 0.25)
 
 # A pilot takes these seconds, within a range of samples; the least meets a weight of 200 often.
 PILOT_SECONDS, LARGEST_PILOT = 0.03, (8000, 300_000)
+# It stops at its first samples if every row that it serves has this cov by then: the least final
+# sample will then meet the usual target with room to spare.
+FIRST_PILOT, SETTLED_COV = 500, 0.1
+# The screen takes these samples at least. It takes no more if there are so few rare rows, all
+# primary, since each of them has a search of its own.
+LEAST_SCREEN, FEW_ROWS = 1000, 3
 # Each round moves the density about one unit of β along a series.
 PILOT_ROUNDS = 5
 # Limits on memory: the rows that a pilot tracks, and the numbers in the screen's centres.
@@ -58,6 +62,8 @@ CENTRE_SPACING = 1.2
 
 # A model whose least batch takes more seconds than this is too slow for searches of many calls.
 SLOW_CALL = 0.02
+# A brief search that takes more seconds than this sends its evaluations through the executor.
+WORTH_SPREADING = 10.0
 # The evaluations for one row: the range with Markov chains, which need 250 points on each of
 # about ten levels twice over, and the number without them.
 EFFORT, BRIEF_EFFORT = (6000, 200_000), 3000
@@ -85,6 +91,8 @@ MODE_SECONDS = 2.0
 MODE_EVALUATIONS = 20_000
 # Steps from the mean of a mode's failures. A centre need only be within about 0.5 of its mark.
 MODE_ITERATIONS = 4
+# A step as short as this is the last.
+SETTLED_MODE_STEP = 0.2
 # A step goes no farther outwards than this, since a flat margin would send it anywhere.
 LONGEST_MODE_STEP = 4.0
 # With a small budget, a mode's slopes are taken only in its leading variables: at least this many.
@@ -114,8 +122,31 @@ VARIANCES = (0.55, 6.0)
 # each pair of the two.
 SECONDS_TO_WEIGH = (1e-8, 1e-8, 1e-10)
 
+# Thinning the draws of a slow model
+
+# A draw keeps this much of its chance of being evaluated, which limits what a wrong guess can cost.
+# One of the widened density gets more than it had, since the thinned sample will be smaller.
+BLIND_SHARES = (0.2, 3.0)
+# The shares of the evaluations that are steered: for all rows, and for the deciding ones.
+STEERED_SHARES = (0.2, 0.6)
+# The draws for one evaluation may add this share to its cost. Fewer than the least of them gain too
+# little, and beyond the most the classifier's errors decide.
+SPARE_SHARE, SPARE_DRAWS = 0.15, (6, 48)
+# The points to learn from: at first, and at most; and a limit on the numbers that they hold.
+LESSONS, LESSON_NUMBERS = (1000, 10_000), 8_000_000
+# The most rows that are learnt, and the fewest failures from which one can be.
+LEARNT_ROWS, LEARNT_FAILURES = 24, 5
+# The work that is left must be this many times that of a fit.
+WORTH_FITTING = 8.0
+# A smaller gain in variance may be chance, and would not repay the draws.
+LEAST_GAIN = 1.5
+
 # Trusting a sample
 
+# The least final sample is the second number: a tenth of Pf that weighs 100 times the average is
+# then met four times. A model that cannot buy it with a lesser row's budget gets down to the first.
+# A budget that is given in evaluations is overrun, if need be, to draw twice the first.
+LEAST_SAMPLES = (500, 4000)
 # With fewer effective failures than this, a sample's own variance cannot be believed.
 TRUSTED_FAILURES = 10
 # Samples needed to meet the heavy weights of a row, for each unit of their size.

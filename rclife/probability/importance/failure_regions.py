@@ -27,6 +27,8 @@ from rclife.probability.importance.constants import (
 from rclife.probability.importance.density import ImportanceDensity
 from rclife.probability.importance.fitting import effective_size
 from rclife.probability.importance.mode_search import ModeCentres, mixture_at, search_modes
+from rclife.probability.importance.smooth_load import by_levels, reweighted
+from rclife.probability.importance.spread import Spread
 from rclife.probability.methods.design_points import MultiStart, find_design_points
 from rclife.probability.methods.integrand import Integrand
 from rclife.probability.methods.mixture import Mixture
@@ -40,7 +42,7 @@ from rclife.probability.methods.particles import (
 )
 from rclife.probability.methods.search import Searcher
 from rclife.probability.methods.subset import model_of
-from rclife.probability.problem import Arrays
+from rclife.probability.problem import Arrays, Executor
 from rclife.probability.work import Meter
 
 _ALL = slice(None)
@@ -87,13 +89,26 @@ class FailureRegions(NamedTuple):
 
 def find_regions(integrand: Integrand, task: RegionSearch) -> Arrays:
     """Search one row. `FailureRegions.read` unpacks the result."""
-    generator, row, meter = task.chunk.generator(), np.array([task.row]), Meter()
-    integrand = integrand if task.searches else integrand.outlined(task.row)
+    integrand, meter = integrand if task.searches else integrand.outlined(task.row), Meter()
+    return _search(integrand, task, lambda count: integrand.workload.taken(count, meter))
+
+
+def find_regions_spread(integrand: Integrand, task: RegionSearch, executor: Executor) -> Arrays:
+    """The same for one brief search, whose evaluations are tasks of their own."""
+    spread = Spread(integrand.outlined(task.row), executor)
+    return _search(spread, task, lambda _: spread.seconds)
+
+
+def _search(integrand: Integrand, task: RegionSearch, taken: Callable[[int], float]) -> Arrays:
+    """`taken` gives the nominal seconds of so many evaluations, once they are done."""
+    generator, row = task.chunk.generator(), np.array([task.row])
     modes = ModeCentres(np.zeros((0, integrand.search_dimension)), row[:0], 0, 0.0, 0)
     if task.mode_budget:
         own = task.chunk._replace(key=(*task.chunk.key, 0)).generator()
         modes = search_modes(integrand, task.row, own, task.mode_budget)
-    finders = [_RegionFinder(integrand, task, model_of(integrand, row), generator)]
+    # With no slopes or levels to follow, signs will do, and those of a history cost far less.
+    model = model_of(integrand, row, signs=not task.searches and bool(integrand.problem.metered))
+    finders = [_RegionFinder(integrand, task, model, generator)]
     finders[0].run(modes.centres)
     for mode in modes.unlocated[: MOST_UNLOCATED * task.chains]:
         finders.append(_RegionFinder(integrand, task, _model_of(integrand, row, mode), generator))
@@ -102,7 +117,7 @@ def find_regions(integrand: Integrand, task: RegionSearch) -> Arrays:
     # The row is at least as likely as any of its modes.
     check = max((finder.check for finder in finders), key=lambda each: np.nan_to_num(each[0]))
     heavy = max(finder.heavy for finder in finders)
-    seconds = integrand.workload.taken(evaluations, meter)
+    seconds = taken(evaluations)
     found: Arrays = {
         "figures": np.array([evaluations, heavy, *check, modes.searched, modes.unseen, seconds])
     }
@@ -122,6 +137,13 @@ def _model_of(integrand: Integrand, row: Ints, mode: int) -> Model:
         return found[None], log_weights
 
     return model
+
+
+def _by_subsets(chains: Chains, start: Floats) -> tuple[Population, float] | None:
+    *_, last = subset_levels(chains, start, SUBSET_FLOOR)
+    failures = last.population.take(last.population.leading <= 0)
+    share = len(failures) / len(last.population)
+    return (failures, last.probability * share) if share else None
 
 
 class _RegionFinder:
@@ -146,7 +168,9 @@ class _RegionFinder:
 
         scales = np.repeat(SCALES, self._probes)
         shape = (integrand.search_dimension, len(scales))
-        probes = self.chains.evaluate(scales * self._generator.standard_normal(shape))
+        self._probed = probes = self.chains.evaluate(
+            scales * self._generator.standard_normal(shape)
+        )
         failing = probes.leading <= 0
         counts = failing.reshape(len(SCALES), -1).sum(axis=1)
         self.scale = SCALES[int(np.minimum(counts, self._size // 8).argmax())]
@@ -160,7 +184,7 @@ class _RegionFinder:
         if not self._task.chains:
             density.start(anchors, self.seeds, self.scale**2)
             return
-        sequential = self.sample_sequentially()
+        sequential = self.reweigh_probes() or self.sample_sequentially()
         density.start(anchors, sequential, CORRELATION)
         self.cover_outliers()
         by_subsets = self.cover(self.simulate_subsets(), self.simulate_subsets)
@@ -188,6 +212,15 @@ class _RegionFinder:
         points = known if search.endless else np.array([point.u for point in search.points])
         return mixture_at(points) if len(points) else None
 
+    def reweigh_probes(self) -> Population | None:
+        """With the load integrated out, the probes' weights may give as good a sample as chains."""
+        if not self._integrand.integrates_load:
+            return None
+        dimension = self._integrand.dimension
+        source = Mixture.blend([(1.0, Mixture.centred(dimension, scale)) for scale in SCALES])
+        worth = self._size / CORRELATION
+        return reweighted(self._probed, source, worth, self._size, self._generator)
+
     def sample_sequentially(self, which: Bools | slice = _ALL) -> Population | None:
         """Bring some of the seeds to the true distribution."""
         if self.seeds is None:
@@ -198,12 +231,12 @@ class _RegionFinder:
     def simulate_subsets(self) -> Population | None:
         """Sample the failures by subset simulation, if that gets there."""
         start = self._integrand.population(self._generator, self._size)
-        *_, last = subset_levels(self.chains, start, SUBSET_FLOOR)
-        failures = last.population.take(last.population.leading <= 0)
-        if not len(failures):
+        descend = by_levels if self._integrand.integrates_load else _by_subsets
+        if (found := descend(self.chains, start)) is None:
             return None
+        failures, probability = found
         families = effective_size(np.bincount(failures.ancestors).astype(float))
-        self.check = last.probability * len(failures) / len(last.population), families**-0.5
+        self.check = probability, families**-0.5
         return failures
 
     def cover_outliers(self) -> None:

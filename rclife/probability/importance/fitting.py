@@ -6,7 +6,7 @@ dimensions whatever the points do not clearly show must be left out.
 
 import numpy as np
 
-from rclife.arrays import Floats
+from rclife.arrays import Floats, Ints
 from rclife.probability.importance.constants import (
     CLUSTERS,
     MOST_POINTS,
@@ -61,6 +61,14 @@ def spaced(points: Floats, existing: Floats, distance: float, most: int) -> Floa
         if len(kept) == len(existing) + most:
             break
     return kept[len(existing) :]
+
+
+def thinned(rows: Ints, most: int) -> Ints:
+    """Keep the first rows, and an even spread of the rest."""
+    if len(rows) <= most:
+        return rows
+    first, rest = np.split(rows, [most // 2 + 1])
+    return np.concatenate([first, rest[:: len(rest) // len(first) + 1]])
 
 
 def _with_scales(centre: Floats, variances: Floats, size: float) -> Mixture:

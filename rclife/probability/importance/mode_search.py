@@ -19,6 +19,7 @@ from rclife.probability.importance.constants import (
     MODE_ITERATIONS,
     MODE_SPACING,
     MOST_MODE_CENTRES,
+    SETTLED_MODE_STEP,
 )
 from rclife.probability.importance.fitting import spaced
 from rclife.probability.methods.integrand import Integrand
@@ -54,7 +55,7 @@ def search_modes(
     # Differences go deeper into the mode, where no other takes over.
     signs = np.take_along_axis(found.significance, leading, axis=0)
     steps = np.copysign(max(integrand.problem.gradient_step, 0.02), signs)
-    u, gaps = _approach(margins, found.points, leading, steps)
+    u, gaps, steps_taken = _approach(margins, found.points, leading, steps)
     genuine, checks = _genuine(margins, u, found.failures)
     centres = u[:, ((found.failures > 0) | np.isfinite(gaps)) & genuine].T
     centres = centres[np.argsort((centres**2).sum(axis=1), kind="stable")]
@@ -63,7 +64,7 @@ def search_modes(
         found.modes[found.uncensored & ~(gaps < MODE_SPACING)],
         count,
         max(found.unseen, _unseen_share(u, found.failures, (gaps < MODE_SPACING) & genuine)),
-        found.evaluations + count * (MODE_ITERATIONS * (width + 1) + 1) + checks,
+        found.evaluations + steps_taken + checks,
     )
 
 
@@ -97,36 +98,60 @@ def _unseen_share(u: Floats, failures: Ints, located: Bools) -> float:
 
 def _approach(
     margins: ModeMargins, starts: Floats, leading: Ints, steps: Floats
-) -> tuple[Floats, Floats]:
+) -> tuple[Floats, Floats, int]:
     """Take a few plain Hasofer-Lind steps in the coordinates `leading` (width, mode), with the
-    others at zero. Return the points, and their distances from the surface, if they have one."""
+    others at zero. Return the points, their distances from the surface, if they have one, and
+    the evaluations. Each step is one call of the model, which also finds the next slopes."""
     (width, count), u = leading.shape, starts.copy()
-    each, axes = np.arange(count), np.arange(width)[:, None]
-    g, gaps, lengths = margins(each, u), np.full(count, np.inf), np.ones(count)
+    going, gaps, lengths = np.ones(count, bool), np.full(count, np.inf), np.ones(count)
     free = np.zeros(u.shape, bool)
-    free[leading, each] = True
-    for _ in range(MODE_ITERATIONS):
-        shifted = np.repeat(u[:, None], width, axis=1)
-        shifted[leading, axes, each] += steps
-        ahead = margins(np.tile(each, width), shifted.reshape(len(u), -1)).reshape(width, count)
+    free[leading, np.arange(count)] = True
+    g, gradient = _with_slopes(margins, u, going, going, leading, steps)
+    evaluations = count * (width + 1)
+    for number in range(MODE_ITERATIONS):
         with np.errstate(all="ignore"):
-            gradient = np.zeros_like(u)
-            gradient[leading, each] = np.nan_to_num((ahead - g) / steps, posinf=0.0, neginf=0.0)
             slope = np.hypot.reduce(gradient, axis=0, initial=0.0)
             beta = (g - (gradient * u).sum(axis=0)) / slope
             # A plane that faces the origin from behind bounds a region that holds the origin.
-            facing = np.isfinite(beta) & (beta > 0)
+            facing = going & np.isfinite(beta) & (beta > 0)
             reach = np.minimum(beta, np.linalg.norm(u, axis=0) + LONGEST_MODE_STEP)
             trial = np.where(facing, u + lengths * (-reach * gradient / slope - u), u)
             # Deep in failure a resistance is nil, and has no slope: go back towards the origin.
-            deep = (g < 0) & ~facing
+            deep = going & (g < 0) & ~facing
             trial[:, deep] = 0.75 * (free * u)[:, deep]
-            reached = margins(each, trial)
-            moved = (facing & np.isfinite(reached)) | (deep & (reached < np.inf))
+        if not (tried := facing | deep).any():
+            break
+        going = tried & (np.linalg.norm(trial - u, axis=0) > SETTLED_MODE_STEP)
+        going &= number < MODE_ITERATIONS - 1
+        reached, slopes = _with_slopes(margins, trial, tried, going, leading, steps)
+        evaluations += int(tried.sum() + width * going.sum())
+        moved = (facing & np.isfinite(reached)) | (deep & (reached < np.inf))
+        with np.errstate(all="ignore"):
             gaps[moved] = np.where(facing, abs(reached / slope), np.inf)[moved]
-        u[:, moved], g[moved] = trial[:, moved], reached[moved]
+        u[:, moved], g[moved], gradient[:, moved] = (
+            trial[:, moved],
+            reached[moved],
+            slopes[:, moved],
+        )
         lengths = np.where(moved, 1.0, lengths / 2)
-    return u, gaps
+    return u, gaps, evaluations
+
+
+def _with_slopes(
+    margins: ModeMargins, u: Floats, wanted: Bools, sloped: Bools, leading: Ints, steps: Floats
+) -> tuple[Floats, Floats]:
+    """Return the margins of the `wanted` modes, and the gradients of those that are `sloped`."""
+    own, some, width = np.flatnonzero(wanted), np.flatnonzero(sloped), len(leading)
+    shifted = np.repeat(u[:, None, some], width, axis=1)
+    shifted[leading[:, some], np.arange(width)[:, None], np.arange(some.size)] += steps[:, some]
+    points = np.hstack([u[:, own], shifted.reshape(len(u), -1)])
+    found = margins(np.concatenate([own, np.tile(some, width)]), points)
+    g, gradient = np.full(len(wanted), np.nan), np.zeros_like(u)
+    g[own] = found[: own.size]
+    with np.errstate(all="ignore"):
+        slopes = (found[own.size :].reshape(width, -1) - g[some]) / steps[:, some]
+    gradient[leading[:, some], some] = np.nan_to_num(slopes, posinf=0.0, neginf=0.0)
+    return g, gradient
 
 
 def mixture_at(points: Floats) -> Mixture:

@@ -4,14 +4,21 @@ import numpy as np
 
 from rclife.arrays import Bools, Floats
 from rclife.probability.budget import Budget
-from rclife.probability.chunks import Stream
+from rclife.probability.chunks import Chunk, Stream
 from rclife.probability.estimates import Estimates, Status
 from rclife.probability.importance.adaptation import Adaptation
+from rclife.probability.importance.classifier import SECONDS_TO_FIT
 from rclife.probability.importance.constants import (
+    LEAST_GAIN,
+    LEAST_SAMPLES,
+    LESSON_NUMBERS,
+    LESSONS,
     MINOR_SHARE,
     PLENTY,
     SAMPLES_PER_WEIGHT,
+    WORTH_FITTING,
 )
+from rclife.probability.importance.thinning import Lessons, Thinning, spare_draws
 from rclife.probability.importance.weighted import WeightedSample
 from rclife.probability.intervals import Z
 from rclife.probability.methods.integrand import Integrand
@@ -51,9 +58,10 @@ class ImportanceSampling:
     def finish(self, samples: int | None = None) -> Estimates:
         """Draw the final sample: of this size, or large enough for the target."""
         incomplete = self._incomplete()
-        self.sample.grow_to(samples or self._least_samples())
-        while not samples and (goal := self._goal(~incomplete)) > self.sample.samples:
-            self.sample.grow_to(goal)
+        if samples:
+            self.sample.grow_to(samples)
+        else:
+            self._grow(~incomplete)
         self.evaluations += self.sample.samples
         estimates = self.sample.estimates()
         estimates.notes.append(self._note())
@@ -70,6 +78,44 @@ class ImportanceSampling:
         self._mark_negligible(estimates)
         return estimates
 
+    def _grow(self, served: Bools) -> None:
+        """Sample until the rows that are `served` meet the target, or have had their budget.
+
+        A slow model goes in stages. Each is thinned by what the earlier ones have taught.
+        """
+        sample, (taught,) = self.sample, np.nonzero(self._priorities.primary)
+        most = min(LESSONS[1], LESSON_NUMBERS // (self._integrand.problem.dimension + taught.size))
+        learning = most >= LESSONS[0] and bool(spare_draws(sample.price, sample.drawing))
+        sample.grow_to(self._least_samples(LESSONS[0] * learning), taught if learning else None)
+        # A history's price shows only once it has run.
+        least = self._least_samples()
+        while (goal := max(self._goal(served), least)) > sample.samples:
+            if learning and self._thin(served, goal):
+                goal = min(goal, max(2 * sample.samples, least))
+            learning &= goal <= most
+            sample.grow_to(goal, taught if learning else None)
+        sample.lessons.clear()
+
+    def _thin(self, served: Bools, goal: int) -> bool:
+        """Learn to thin the next samples, and tell whether enough work is left to try that."""
+        sample, priorities = self.sample, self._priorities
+        spare, fitting = spare_draws(sample.price, sample.drawing), SECONDS_TO_FIT * sample.samples
+        short = sample.needed(self._settings.cov) > sample.samples
+        served = served & priorities.important(sample.pf) & (self._rooms() > sample.samples)
+        rows = served & priorities.deciding(sample.pf)
+        if not (rows & short).any():
+            rows |= served & priorities.last
+        left = (goal - sample.samples) * sample.price
+        if not (spare and (rows & short).any() and left > WORTH_FITTING * fitting):
+            return False
+        lessons = Lessons.joined(sample.lessons)
+        chunk = Chunk(self._settings.seed, (10, sample.samples), 0)
+        found = Thinning.learnt(self._integrand, lessons, rows[priorities.primary], spare, chunk)
+        self._budget.spend(0, fitting)
+        if found and found.gain > LEAST_GAIN:
+            sample.thinning = found
+        return True
+
     def _mark_negligible(self, estimates: Estimates) -> None:
         """Nothing was searched for below a row's floor, so no more is claimed there."""
         floor = self._priorities.floor
@@ -81,14 +127,25 @@ class ImportanceSampling:
 
     def _room(self) -> int:
         """Return the size at which the sample has used up the budget."""
-        return self._budget.affords(self._budget.total - self._before, self.sample.price)
+        return self.sample.samples + self._budget.affords(self._budget.left, self.sample.price)
 
-    def _least_samples(self) -> int:
-        """Enough to show a heavy tail of weights, and more where they cost next to nothing."""
-        room = self._room()
-        cheap = np.clip(self._integrand.workload.affords(0.05), 4000, PLENTY)
+    def _least_samples(self, first: int = 0) -> int:
+        """Enough to show a heavy tail of weights, and more where they cost next to nothing.
+
+        Only the `first` of them are wanted where the rest may be thinned.
+        """
+        room, budget, workload = self._room(), self._budget, self._integrand.workload
+        fewest, usual = LEAST_SAMPLES
+        if budget.counted:
+            fewest *= 2
+        else:
+            share = budget.affords(
+                min(MINOR_SHARE * self._offered, budget.lesser), self.sample.price
+            )
+            usual = int(np.clip(max(share, workload.batch), fewest, usual))
+        cheap = min(first, usual) if first else np.clip(workload.affords(0.05), usual, PLENTY)
         tails = [needed for needed in self._tail_samples().values() if needed <= room]
-        return int(min(max([cheap, *tails]), max(room, 1000)))
+        return int(min(max([cheap, *tails]), max(room, fewest)))
 
     def _tail_samples(self) -> dict[int, float]:
         """For each searched primary row, the samples that would show its heavy weights."""
@@ -98,32 +155,37 @@ class ImportanceSampling:
 
     def _goal(self, served: Bools) -> int:
         """The size to grow to next: as far as any row needs, within what that row may have."""
-        pf, needed, priorities = (
-            self.sample.pf,
-            self.sample.needed(self._settings.cov),
-            self._priorities,
-        )
+        pf, priorities = self.sample.pf, self._priorities
+        needed = self.sample.needed(self._settings.cov)
         known = np.where(self.sample.effective_failures >= 3, pf, 1.0)
         wanted = served & (later_least(priorities.series, known) >= priorities.floor)
         wanted &= np.isfinite(needed)
-        amounts = priorities.amounts(pf, self._budget)
-        # However long the adaptation took, the sample gets a part of each amount.
-        rooms = np.minimum(
-            np.maximum(amounts - self._before, 0.3 * amounts), self._budget.total - self._before
-        )
-        adapted = self._offered - (self._budget.total - self._before)
-        minor = ~priorities.important(pf)
-        rooms[minor] = np.minimum(
-            rooms[minor], max(MINOR_SHARE * self._offered - adapted, 0.1 * self._offered)
-        )
-        rooms /= 1.0 if self._budget.counted else self.sample.price
+        rooms, minor = self._rooms(), ~priorities.important(pf)
         # A minor row is not begun unless it can be finished. The price of a sample wavers, so a
         # last sliver of the budget is not worth a round.
         wanted &= (~minor | (needed < rooms)) & (
             np.minimum(needed, 0.95 * rooms) > self.sample.samples
         )
-        goal = np.minimum(1.15 * needed + 256, rooms)[wanted].max(initial=0.0)
+        # A sample that grows in stages has a closer forecast, and dearer points.
+        beyond = 1.07 if self.sample.thinning else 1.15
+        goal = np.minimum(beyond * needed + 256, rooms)[wanted].max(initial=0.0)
         return int(min(goal, 6 * self.sample.samples))
+
+    def _rooms(self) -> Floats:
+        """Return the size of the sample at which each row is given up."""
+        pf, budget = self.sample.pf, self._budget
+        amounts = self._priorities.amounts(pf, budget)
+        # However long the adaptation took, the sample gets a part of each amount.
+        rooms = np.minimum(
+            np.maximum(amounts - self._before, 0.3 * amounts), budget.total - self._before
+        )
+        adapted = self._offered - (budget.total - self._before)
+        minor = ~self._priorities.important(pf)
+        rooms[minor] = np.minimum(
+            rooms[minor], max(MINOR_SHARE * self._offered - adapted, 0.1 * self._offered)
+        )
+        rooms -= budget.spent - self._before
+        return self.sample.samples + rooms / (1.0 if budget.counted else self.sample.price)
 
     def _incomplete(self) -> Bools:
         """The series of each searched row whose failures the mixture does not cover."""

@@ -6,9 +6,13 @@ f is 1 for a failure, or its probability where the load is integrated out, and L
 of any observations. This is the self-normalised estimator (Owen, 2013, chapter 9). All rows share
 their points and weights, so an estimate lies between 0 and 1, and a row that fails whenever another
 does is never less likely.
+
+A sample may grow in stages, each thinned in its own way. Every stage estimates the same sums, and
+its weights are scaled by what its points are worth, so that the sharpest stage counts most.
 """
 
 import copy
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +23,9 @@ from rclife.probability.budget import Budget
 from rclife.probability.chunks import Chunk, Stream, add_by_name
 from rclife.probability.convergence import ConvergenceLog
 from rclife.probability.estimates import Estimates, Status
+from rclife.probability.importance.classifier import SECONDS_TO_GUESS
 from rclife.probability.importance.constants import SECONDS_TO_WEIGH, SMALLEST, TRUSTED_FAILURES
+from rclife.probability.importance.thinning import Lessons, Thinning
 from rclife.probability.intervals import TAIL, binomial_lower, binomial_upper, logit_interval
 from rclife.probability.methods.integrand import Integrand
 from rclife.probability.methods.mixture import Mixture
@@ -37,6 +43,9 @@ class _Draw(NamedTuple):
     mixture: Mixture
     # Rows for which to report where they fail, and which components their variance comes from.
     tracked: Ints | None
+    thinning: Thinning | None
+    # Rows whose failures are wanted point by point, to learn from.
+    taught: Ints | None
 
 
 class WeightedSample:
@@ -56,15 +65,30 @@ class WeightedSample:
         self._convergence = ConvergenceLog(integrand.problem)
         self.problem, self.samples = integrand.problem, 0
         self.sums: Arrays = {}
+        # How the next samples are thinned, and the worth of all so far, in unthinned ones.
+        self.thinning: Thinning | None = None
+        self._worth = 0.0
+        # The latest stage's thinning, and its samples and seconds.
+        self._stage: Thinning | None = None
+        self._latest = 0, 0.0
+        self.lessons: list[Lessons] = []
 
-    def grow_to(self, samples: int) -> None:
-        """Draw until there are this many samples."""
+    def grow_to(self, samples: int, taught: Ints | None = None) -> None:
+        """Draw until there are this many samples; keep `lessons` on any rows that are `taught`."""
         extra = samples - self.samples
-        draws = [_Draw(chunk, self._mixture, self._tracked) for chunk in self._stream.take(extra)]
+        manner = self._mixture, self._tracked, self.thinning, taught
+        draws = [_Draw(chunk, *manner) for chunk in self._stream.take(extra)]
         with phase("importance sampling" if self._tracked is None else "pilot run", self.budget):
             results = self._executor.map(_weigh, self._integrand, draws, extra)
+        if self._stage is not self.thinning:
+            self._latest, self._stage = (0, 0.0), self.thinning
         for draw, found in zip(draws, results, strict=True):
-            self.budget.spend(draw.chunk.size, float(found["seconds"]))
+            if taught is not None:
+                found = dict(found)
+                self.lessons.append(Lessons.taken_from(found))
+            self.budget.spend(draw.chunk.size, seconds := float(found["seconds"]))
+            self._latest = self._latest[0] + draw.chunk.size, self._latest[1] + seconds
+            self._worth += draw.chunk.size * _worth(self.thinning)
             heaviest = np.maximum(found["heaviest"], self.sums.get("heaviest", 0.0))
             add_by_name(self.sums, found)
             self.sums["heaviest"] = heaviest
@@ -74,10 +98,16 @@ class WeightedSample:
 
     @property
     def price(self) -> float:
-        """The nominal seconds of a sample."""
-        if self.samples:
-            return float(self.sums["seconds"]) / self.samples
+        """The nominal seconds of a sample, as the latest have been thinned."""
+        samples, seconds = self._latest
+        if samples:
+            return seconds / samples
         return self._integrand.workload.seconds + _weighing(self._mixture)
+
+    @property
+    def drawing(self) -> float:
+        """The nominal seconds to draw and weigh a point, without the model."""
+        return self._integrand.drawing + _weighing(self._mixture)
 
     def periods(self) -> "WeightedSample":
         """Return a view whose rows are the differences of the problem's `periods`."""
@@ -116,7 +146,10 @@ class WeightedSample:
         pf, std = _mean_and_error(self.sums["failed"], self.sums["weights"])
         with np.errstate(divide="ignore", invalid="ignore"):
             growth = np.maximum((std / pf / cov) ** 2, TRUSTED_FAILURES / self.effective_failures)
-        return np.where(pf > SMALLEST, self.samples * growth, np.inf)
+        more = (growth - 1) * np.where(
+            growth > 1, self._worth / _worth(self.thinning), self.samples
+        )
+        return np.where(pf > SMALLEST, self.samples + more, np.inf)
 
     def estimates(self) -> Estimates:
         """Return the estimates so far, with their trace."""
@@ -127,19 +160,22 @@ class WeightedSample:
 
 def _weigh(integrand: Integrand, draw: _Draw) -> Arrays:
     sums: Arrays = {}
-    heaviest, meter, evaluated, periods = 0.0, Meter(), 0, integrand.problem.periods
+    heaviest, meter, periods = 0.0, Meter(), integrand.problem.periods
+    lessons, thinning = [], draw.thinning
     for block in integrand.workload.blocks(draw.chunk.size):
-        u, log_counts = integrand.draw(draw.mixture, draw.chunk.part(block))
-        if not log_counts.size:
-            continue
+        drawn = partial(thinning.draw, integrand) if thinning else integrand.draw
+        u, log_counts = drawn(draw.mixture, draw.chunk.part(block))
+        log_counts += np.log(_worth(thinning))
         failed, log_weights = integrand.failures(u)
         log_ratios, parts = draw.mixture.weigh(u)
         weights = np.exp(log_counts + log_ratios + log_weights)
-        heaviest = max(heaviest, weights.max())
-        evaluated, possible = evaluated + len(weights), log_weights > -np.inf
+        heaviest, possible = max(heaviest, weights.max()), log_weights > -np.inf
         found = {"weights": np.array([weights.sum(), weights @ weights])}
         most = integrand.at_most(u, failed)
         found |= zip(_BY_ROW, _sums_by_row(failed, most, weights, possible), strict=True)
+        if draw.taught is not None:
+            own = most[draw.taught]
+            lessons.append(Lessons.of(integrand, draw.mixture, u, log_counts, own, log_weights))
         if draw.tracked is not None:
             terms = most[draw.tracked] * weights
             found["moments"], found["variance_shares"] = terms @ u.T, terms**2 @ parts.T
@@ -154,8 +190,15 @@ def _weigh(integrand: Integrand, draw: _Draw) -> Arrays:
             )
             found |= zip(names, _sums_by_row(between, highest, weights, possible), strict=True)
         add_by_name(sums, found)
-    seconds = integrand.workload.taken(evaluated, meter) + draw.chunk.size * _weighing(draw.mixture)
+    each = _weighing(draw.mixture)
+    each += thinning.spare * (each + integrand.drawing + SECONDS_TO_GUESS) if thinning else 0.0
+    seconds = integrand.workload.taken(draw.chunk.size, meter) + draw.chunk.size * each
+    sums |= Lessons.joined(lessons).packed() if lessons else {}
     return sums | {"heaviest": np.array(heaviest), "seconds": np.array(seconds)}
+
+
+def _worth(thinning: Thinning | None) -> float:
+    return thinning.gain if thinning else 1.0
 
 
 def _weighing(mixture: Mixture) -> float:

@@ -86,8 +86,10 @@ def find_design_points(
     # Off the origin itself, where a symmetric margin would lead to a saddle or have no slope.
     nudge = generator.standard_normal((len(searches[0].leads), 1))
     nudge *= 0.1 / np.linalg.norm(nudge)
-    _round(searcher, searches, [nudge] * len(searches), signs)
-    active = np.arange(len(searches))
+    # Where some points are known already, their leads need not wait for a round of their own.
+    known = np.array([bool(search.points) for search in searches])
+    starts = [np.hstack([nudge, each.next_starts()]) if each.points else nudge for each in searches]
+    active = np.flatnonzero(_round(searcher, searches, starts, signs) | ~known)
     for number in range(_ROUNDS):
         spent = np.array(
             [search.evaluations >= search.budget or search.endless for search in searches]

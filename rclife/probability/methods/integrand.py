@@ -33,6 +33,8 @@ class Integrand:
         self.dimension = self.search_dimension = problem.dimension + added_coordinates(renewals)
         # A density close to that of the points, whether they fail or not.
         self.base = Mixture.centred(self.dimension)
+        # The nominal seconds to draw a point and `read` it, without the model.
+        self.drawing = _SECONDS_PER_RENEWAL * moved
 
     def outlined(self, row: int | None = None) -> Self:
         """Return the same on the problem's outline, to steer the sampling."""
@@ -63,15 +65,19 @@ class Integrand:
         points, log_weights = self.read(u)
         return self.problem.signs(points), log_weights
 
-    def row_margins(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
-        """Return the margin of row `rows[i]` at point i, and the log of its weight."""
+    def row_margins(self, rows: Ints, u: Floats, signs: bool = False) -> tuple[Floats, Floats]:
+        """Return the margin of row `rows[i]` at point i, or its sign, and the log of its weight."""
         margins, log_weights = np.empty((2, len(rows)))
+        own = self._row_signs if signs else self._row_margins
         for block in self.workload.blocks(len(rows)):
-            margins[block], log_weights[block] = self._row_margins(rows[block], u[:, block])
+            margins[block], log_weights[block] = own(rows[block], u[:, block])
         return margins, log_weights
 
-    def mode_margins(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
-        """The same for each mode of the row (modes, n), for one block of points."""
+    def mode_margins(self, rows: Ints, u: Floats, weighed: bool = True) -> tuple[Floats, Floats]:
+        """The same for each mode of the row (modes, n), for one block of points.
+
+        Unless they are to be `weighed`, the weights may leave out what takes another run.
+        """
         points, log_weights = self.read(u)
         return self.problem.mode_margins(rows, points), log_weights
 
@@ -111,8 +117,11 @@ class Integrand:
             margins[np.isnan(failed[picks]) & (margins <= 0)] = np.nan
         return margins, log_weights
 
-    def draw(self, mixture: Mixture, chunk: Chunk) -> tuple[Floats, Floats]:
-        """Draw about a chunk of points, each with the log of the draws that it stands for."""
+    def draw(self, mixture: Mixture, chunk: Chunk, sparing: bool = True) -> tuple[Floats, Floats]:
+        """Draw a chunk of points, each with the log of the draws that it stands for.
+
+        With `sparing`, they may be the weightiest of more draws.
+        """
         pages = chunk.pages(self.dimension)
         points = [mixture.draw(generator, size)[:, own] for generator, size, own in pages]
         return np.hstack(points), np.zeros(chunk.size)
@@ -124,6 +133,10 @@ class Integrand:
     def _row_margins(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
         points, log_weights = self.read(u)
         return self.problem.row_margins(rows, points), log_weights
+
+    def _row_signs(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
+        margins, log_weights = self.signs(u)
+        return margins[rows, np.arange(len(rows))], log_weights
 
 
 class LoadIntegrated(Integrand):
@@ -155,7 +168,7 @@ class LoadIntegrated(Integrand):
     def signs(self, u: Floats) -> tuple[Floats, Floats]:
         return self.under_load(u, signs=True)
 
-    def mode_margins(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
+    def mode_margins(self, rows: Ints, u: Floats, weighed: bool = True) -> tuple[Floats, Floats]:
         probabilities = self._conditional.mode_probabilities(rows, self.read(u[:-1])[0])
         return -ndtri(probabilities) - u[-1], np.zeros(len(rows))
 

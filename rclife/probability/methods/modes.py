@@ -62,14 +62,16 @@ class ModeMargins:
         self._integrand, self._rows, self._modes = integrand, rows, modes
 
     def __call__(self, pairs: Ints, u: Floats) -> Floats:
-        return self.weighted(pairs, u)[0]
+        return self.weighted(pairs, u, weighed=False)[0]
 
-    def weighted(self, pairs: Ints, u: Floats) -> tuple[Floats, Floats]:
+    def weighted(self, pairs: Ints, u: Floats, weighed: bool = True) -> tuple[Floats, Floats]:
         """Return the margin of pair `pairs[i]` at point i, and the log of the point's weight."""
         margins, log_weights = np.empty((2, len(pairs)))
         for block in self._integrand.workload.blocks(len(pairs)):
             own = pairs[block]
-            every, log_weights[block] = self._integrand.mode_margins(self._rows[own], u[:, block])
+            every, log_weights[block] = self._integrand.mode_margins(
+                self._rows[own], u[:, block], weighed
+            )
             margins[block] = every[self._modes[own], np.arange(len(own))]
         return margins, log_weights
 

@@ -134,11 +134,11 @@ class SubsetSimulation:
         return estimates
 
 
-def model_of(integrand: Integrand, rows: Ints) -> Model:
-    """Return the margins of some rows as a model for Markov chains."""
+def model_of(integrand: Integrand, rows: Ints, signs: bool = False) -> Model:
+    """Return the margins of some rows, or the `signs` of one, as a model for Markov chains."""
 
     def one_row(u: Floats) -> tuple[Floats, Floats]:
-        margins, log_weights = integrand.row_margins(np.full(u.shape[1], rows[0]), u)
+        margins, log_weights = integrand.row_margins(np.full(u.shape[1], rows[0]), u, signs)
         return margins[None], log_weights
 
     def several_rows(u: Floats) -> tuple[Floats, Floats]:

@@ -10,10 +10,10 @@ from rclife.probability.chunks import Chunk
 from rclife.probability.importance.fitting import effective_size
 from rclife.probability.methods.integrand import Integrand
 from rclife.probability.methods.mixture import Mixture
+from rclife.probability.methods.roulette import resample, survivors
 from rclife.probability.problem import Problem
 from rclife.probability.updating.evidence import SHARED, ConditionalEvidence, Evidence
 from rclife.probability.updating.linearised import block_log_weights
-from rclife.probability.updating.tempering import resample
 from rclife.probability.updating.whitening import Whitening
 
 _READING_SECONDS, _FIT_SECONDS, _PRODUCT_SECONDS = 2e-7, 2e-8, 5e-11
@@ -45,7 +45,9 @@ class Posterior(Integrand):
         # The seconds of one more reading of a point.
         self.reading = evidence.cost + _PRODUCT_SECONDS * max(whitening.informed.size**2 - 1000, 0)
         self.candidates = candidates
-        self.workload = self.workload.plus(self.reading * (1 + candidates * (candidates > 1)))
+        readings = self.reading * (1 + candidates * (candidates > 1))
+        self.workload = self.workload.plus(readings)
+        self.drawing += _READING_SECONDS + fits * _FIT_SECONDS + readings
         self.dimension = self.search_dimension = self.dimension + whitening.selectors
         # The coordinate of the whitening that each of its own stands for.
         self._axes = np.arange(self.dimension)
@@ -67,8 +69,9 @@ class Posterior(Integrand):
     def signs(self, u: Floats) -> tuple[Floats, Floats]:
         return _given_events(*self.evaluate(u, signs=True))
 
-    def mode_margins(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
-        return super().mode_margins(rows, u)[0], self.log_weights(u)
+    def mode_margins(self, rows: Ints, u: Floats, weighed: bool = True) -> tuple[Floats, Floats]:
+        margins, by_readings = super().mode_margins(rows, u)
+        return margins, self.log_weights(u) if weighed and self.evidence.events else by_readings
 
     def evaluate(self, v: Floats, signs: bool = False) -> tuple[Floats, Floats, Floats]:
         """Return the margins, the events' violations, and the log weights of the readings alone.
@@ -106,7 +109,7 @@ class Posterior(Integrand):
         blocks = self.workload.blocks(v.shape[1])
         return np.concatenate([self.signs(v[:, block])[1] for block in blocks])
 
-    def draw(self, mixture: Mixture, chunk: Chunk) -> tuple[Floats, Floats]:
+    def draw(self, mixture: Mixture, chunk: Chunk, sparing: bool = True) -> tuple[Floats, Floats]:
         """Spare a slow model the points that readings give little weight, by Russian roulette.
 
         A point is compared with the others of its component and fit, so rare regions keep theirs.
@@ -114,7 +117,7 @@ class Posterior(Integrand):
         if self.candidates > 1:
             return self._spliced(mixture, chunk)
         worth = max(_WORTH_SPARING, 10 * _SPARE_DRAWS * self.reading)
-        if not self.whitening.informed.size or self.workload.seconds < worth:
+        if not (sparing and self.whitening.informed.size) or self.workload.seconds < worth:
             return super().draw(mixture, chunk)
         pages = chunk.pages(_SPARE_DRAWS * self.dimension)
         points, log_counts = zip(*(self._survivors(mixture, *page) for page in pages), strict=True)
@@ -157,10 +160,8 @@ class Posterior(Integrand):
         weights, components = np.exp(self.read(v)[1]), mixture.weigh(v)[1].argmax(axis=0)
         components = components * len(self.whitening) + self.whitening.chosen(v)
         means = np.bincount(components, weights)[components] / np.bincount(components)[components]
-        chances = np.minimum((0.95 * weights / (means + 1e-300) + 0.05) / _SPARE_DRAWS, 1.0)
-        kept = generator.random(len(chances)) < chances
-        kept[: _SPARE_DRAWS * own.start] = kept[_SPARE_DRAWS * own.stop :] = False
-        return v[:, kept], -np.log(chances[kept] * _SPARE_DRAWS)
+        kept, log_counts = survivors(0.95 * weights / (means + 1e-300) + 0.05, size, generator)
+        return v[:, kept[own]], log_counts[own]
 
     def population(self, generator: np.random.Generator, size: int) -> Floats:
         """Draw from the base until that is worth `size` points, then resample."""
@@ -223,7 +224,7 @@ class IntegratedPosterior(Posterior):
     def margins(self, u: Floats) -> tuple[Floats, Floats]:
         return self.under_load(u)
 
-    def mode_margins(self, rows: Ints, u: Floats) -> tuple[Floats, Floats]:
+    def mode_margins(self, rows: Ints, u: Floats, weighed: bool = True) -> tuple[Floats, Floats]:
         """A mode is no likelier than its row, of which alone the events' effect is known."""
         assert self.problem.conditional is not None
         points, log_weights = self.read(u[:-1])

@@ -10,6 +10,7 @@ from scipy.special import chdtrc, logsumexp, ndtr
 
 from rclife.arrays import Floats, Ints
 from rclife.probability.chunks import Chunk
+from rclife.probability.methods.roulette import resample
 from rclife.probability.problem import Arrays
 from rclife.probability.updating.evidence import Evidence
 from rclife.probability.updating.linearised import block_log_weights, fit_linearised
@@ -19,8 +20,8 @@ from rclife.probability.updating.tempering import (
     WIDE_POSTERIOR,
     WIDE_PRIOR,
     WIDE_SCALE,
+    Powers,
     Tempering,
-    resample,
 )
 from rclife.probability.updating.whitening import Whitening
 
@@ -35,6 +36,9 @@ _WORTH_PIECES = 0.5
 _SHARES = (0.55, 0.42, 0.03)
 # The density is trusted once it leaves less than this share of a fresh population uncovered.
 _UNCOVERED, _ATTEMPTS = 0.005, 3
+# Up to this share, what is uncovered is the fringe of a mode or a ridge, and its probability can be
+# estimated. That rests on a few correlated points, so it is taken this many times.
+_NEARLY_COVERED, _MISSED_MARGIN = 0.03, 10.0
 # Draws for each point of a population that is weighed anew.
 _DRAWS = 5
 # Beyond the first number of coordinates, the readings are linearised if that leaves this share of a
@@ -48,7 +52,8 @@ _TRIED_AT_ONCE = 16
 
 def fit_readings(evidence: Evidence, chunk: Chunk) -> Arrays:
     """Return a Whitening's fields; the `offset` of its log weights; the `chance` of readings that
-    fit as badly as these; the `worst` reading; and whether the density is `trusted`.
+    fit as badly as these; the `worst` reading; and the share of the posterior that the density may
+    have `missed`, which is 0 if it is trusted.
 
     A survey also has its `scatter` about the model, in its stated errors, and the chance of its
     worst reading alone, `outlier`. `candidates` is for splicing.
@@ -76,12 +81,12 @@ def fit_readings(evidence: Evidence, chunk: Chunk) -> Arrays:
         "matrices": whitening.matrices,
         "offset": np.asarray(np.median(fit.log_weights(whitening, u))),
         "chance": np.array(chdtrc(len(residuals), max(misfit, 0.0))),
-        "trusted": np.array(fit.trusted),
+        "missed": np.array(fit.missed),
     }
 
 
 class _Fit:
-    """`run` sets the `whitening`, and whether it is `trusted`."""
+    """`run` sets the `whitening`, and how much of the posterior it may have `missed`."""
 
     candidates = 1
 
@@ -91,7 +96,7 @@ class _Fit:
         self._evidence, self._informed = evidence, informed
         self._generator, self._size = generator, size
         self._tempering = Tempering(evidence, informed, generator)
-        self.whitening, self.trusted = Whitening.none(), True
+        self.whitening, self.missed = Whitening.none(), 0.0
 
     def run(self) -> Floats | None:
         """Return equally likely points of the posterior, or None if there is none."""
@@ -103,7 +108,7 @@ class _Fit:
         if (u := self._tempered()) is not None and informed.size:
             log_evidence = float(np.median(self.log_weights(self.whitening, u)))
             found = with_narrow_modes(self._evidence, self.whitening, log_evidence, self._generator)
-            self.whitening, self.trusted = found.whitening, self.trusted and found.whole
+            self.whitening, self.missed = found.whitening, self.missed if found.whole else 1.0
         return u
 
     def _tempered(self) -> Floats | None:
@@ -128,8 +133,8 @@ class _Fit:
         for _ in range(_ATTEMPTS):
             self.whitening = self._blend(bulk, tails)
             fresh = self._widened()
-            self.trusted = fresh is not None and self._covers(u, fresh)
-            if self.trusted or fresh is None:
+            self.missed = 1.0 if fresh is None else self._missed(u, fresh)
+            if not self.missed or fresh is None:
                 break
             tails.append(self._pieces(fresh))
             self.whitening = self._blend(bulk, tails)
@@ -159,7 +164,8 @@ class _Fit:
         alone = not missed.any()
         if self._informed.size <= _MANY and not (alone and found.efficiency > _EFFICIENT):
             return None
-        self.whitening, self.trusted, self.candidates = found.whitening, alone, found.candidates
+        self.whitening, self.candidates = found.whitening, found.candidates
+        self.missed = float(not alone)
         return u
 
     def _widened(self) -> Floats | None:
@@ -188,16 +194,27 @@ class _Fit:
         weights = self.log_weights(self.whitening, self._relevant(u, wide))
         return not (weights > np.median(usual) + _HEAVY).any()
 
-    def _covers(self, u: Floats, wide: Floats) -> bool:
-        """Tell whether few points of the posterior, and of the widened one, would be heavy."""
+    def _missed(self, u: Floats, wide: Floats) -> float:
+        """Return 0 if few points of the posterior, and of the widened one, would be heavy.
+
+        If some more of the widened ones would, they show how much of the posterior lies where the
+        density is thin. If many would, any part of it may.
+        """
         drawn, ratios = self._draw(self.whitening)
-        for points, powers in (u, POSTERIOR), (wide, WIDE_POSTERIOR):
+
+        def log_weights(points: Floats, powers: Powers) -> Floats:
             mean = logsumexp(ratios + self._tempering.log_density(drawn, powers), b=1 / len(ratios))
-            own = self._relevant(u, points)
-            weights = self.whitening.log_ratios(own) + self._tempering.log_density(own, powers)
-            if not np.count_nonzero(weights > mean + _HEAVY) < _UNCOVERED * self._size:
-                return False
-        return True
+            own = self.whitening.log_ratios(points) + self._tempering.log_density(points, powers)
+            return own - mean
+
+        own, wide = self._relevant(u, u), self._relevant(u, wide)
+        if np.count_nonzero(log_weights(own, POSTERIOR) > _HEAVY) >= _UNCOVERED * self._size:
+            return 1.0
+        weights = log_weights(wide, WIDE_POSTERIOR)
+        if (share := np.count_nonzero(heavy := weights > _HEAVY) / self._size) < _UNCOVERED:
+            return 0.0
+        mass = np.exp(log_weights(wide, POSTERIOR) - weights)[heavy].sum() / self._size
+        return min(_MISSED_MARGIN * float(mass), 1.0) if share < _NEARLY_COVERED else 1.0
 
     def _weigh_anew(self, whitening: Whitening) -> Floats:
         u, ratios = self._draw(whitening)

@@ -8,9 +8,9 @@ import numpy as np
 from rclife.arrays import Floats
 from rclife.probability.chunks import Chunk, Stream, add_by_name
 from rclife.probability.importance.fitting import effective_size
+from rclife.probability.methods.roulette import resample
 from rclife.probability.problem import Arrays, Executor
 from rclife.probability.updating.posterior import Posterior
-from rclife.probability.updating.tempering import resample
 
 _SAMPLES = (1000, 200_000)
 # The weights of many readings are uneven, and the tables still want some thousand points.

@@ -12,6 +12,7 @@ import numpy as np
 from rclife.arrays import Floats, Ints
 from rclife.probability.importance.fitting import effective_size
 from rclife.probability.methods.particles import Chains
+from rclife.probability.methods.roulette import resample
 from rclife.probability.updating.evidence import Evidence
 from rclife.probability.updating.whitening import Whitening
 
@@ -90,15 +91,6 @@ class Tempering:
             moved = weights + self._generator.standard_exponential(len(weights)) > current
             u, current = np.where(moved, proposed, u), np.where(moved, weights, current)
         return u
-
-
-def resample(weights: Floats, size: int, generator: np.random.Generator) -> Ints:
-    """Choose indices in proportion to their weights, systematically, in random order."""
-    edges = np.cumsum(weights)
-    picks = np.searchsorted(
-        edges, (np.arange(size) + generator.random()) * (edges[-1] / max(size, 1))
-    )
-    return generator.permutation(np.minimum(picks, len(weights) - 1))
 
 
 def _next_step(gain: Floats, most: float) -> float:

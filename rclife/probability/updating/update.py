@@ -12,7 +12,9 @@ from rclife.probability.importance.auto import auto_within
 from rclife.probability.importance.fitting import candidates
 from rclife.probability.importance.sampling import ImportanceSampling
 from rclife.probability.methods.mixture import Mixture
+from rclife.probability.methods.modes import UNSEEN_SHARE
 from rclife.probability.methods.particles import Chains, subset_levels
+from rclife.probability.methods.roulette import resample
 from rclife.probability.problem import Arrays, Executor
 from rclife.probability.settings import Settings
 from rclife.probability.updating.evidence import (
@@ -24,7 +26,6 @@ from rclife.probability.updating.evidence import (
 from rclife.probability.updating.posterior import IntegratedPosterior, Posterior
 from rclife.probability.updating.readings import fit_readings
 from rclife.probability.updating.summary import Summary, summarise
-from rclife.probability.updating.tempering import resample
 from rclife.probability.updating.whitening import Whitening
 
 _TEMPERED_POINTS = 2000
@@ -49,8 +50,8 @@ class Update:
     worst_reading: int
     # The probability of each event, given the readings and the events before it.
     event_chances: Floats
-    # Whether a fresh search found no mode of the posterior that the density lacks.
-    trusted: bool = True
+    # The share of the posterior that the density may lack; 0 if a fresh search found none.
+    missed: float = 0.0
     # That of a survey about the model, in its stated errors, if it is surprisingly wide.
     scatter: float = 0.0
 
@@ -78,19 +79,29 @@ class Update:
         )
         estimates.notes += self.posterior.problem.notes
         estimates.warnings += self.posterior.problem.warnings
-        if not self.trusted:
-            estimates.upper = np.maximum(estimates.upper, sampling.sample.sure_upper)
-            estimates.mark(estimates.status == Status.OK, Status.METHODS_DISAGREE)
+        if self.missed:
+            self._allow_for_missed(estimates, sampling.sample.sure_upper)
+        return estimates, sampling.sample.effective_size
+
+    def _allow_for_missed(self, estimates: Estimates, sure_upper: Floats) -> None:
+        """All that the density lacks may fail. A row is in doubt if that is much of its Pf."""
+        unknown, doubtful = self.missed == 1, self.missed > UNSEEN_SHARE * estimates.pf
+        upper = np.minimum(estimates.upper + (0.0 if unknown else self.missed), 1.0)
+        estimates.upper = np.where(doubtful, np.maximum(upper, sure_upper), upper)
+        estimates.mark(
+            doubtful := doubtful & (estimates.status == Status.OK), Status.METHODS_DISAGREE
+        )
+        if unknown or doubtful.any():
             estimates.warnings.append(
                 "The measurements can be explained in more ways than could be followed: each new "
                 "search found others. One that was missed may govern Pf, even beyond its bounds. "
                 "Measure the variables more directly, or check that each std is not too small."
             )
-        return estimates, sampling.sample.effective_size
 
     def prior_estimates(self, settings: Settings, executor: Executor) -> Estimates:
         """Return the estimates without the observations."""
         budget = _budget(self.posterior.workload, settings, _PRIOR_SHARE)
+        budget.judged = False
         return auto_within(budget, self.posterior.problem, settings, executor, tallies=False)
 
 
@@ -99,7 +110,7 @@ def update(evidence: Evidence, settings: Settings, executor: Executor) -> Update
 
     Raises ImpossibleObservation.
     """
-    posterior, chance, worst, trusted, scatter = _after_readings(evidence, settings.seed, executor)
+    posterior, chance, worst, missed, scatter = _after_readings(evidence, settings.seed, executor)
     wanted = evidence.problem.tally_samples
     if evidence.events:
         wanted = min(wanted, max(posterior.workload.affords(_TALLY_SECONDS), _FEWEST_TALLIED))
@@ -109,7 +120,7 @@ def update(evidence: Evidence, settings: Settings, executor: Executor) -> Update
     if rare:
         event_chances = _move_to_events(posterior, settings.seed, executor)
         summary = summarise(posterior, wanted, settings.seed, executor)
-    return Update(posterior, summary, chance, worst, event_chances, trusted, scatter)
+    return Update(posterior, summary, chance, worst, event_chances, missed, scatter)
 
 
 def _integrated(posterior: Posterior) -> Posterior:
@@ -130,9 +141,9 @@ def _budget(workload: Workload, settings: Settings, share: float) -> Budget:
 
 def _after_readings(
     evidence: Evidence, seed: int, executor: Executor
-) -> tuple[Posterior, float, int, bool, float]:
+) -> tuple[Posterior, float, int, float, float]:
     if not len(evidence.residuals(np.zeros((evidence.problem.dimension, 1)))):
-        return Posterior(evidence, Whitening.none(), 0.0), 1.0, 0, True, 0.0
+        return Posterior(evidence, Whitening.none(), 0.0), 1.0, 0, 0.0, 0.0
     (found,) = executor.map(fit_readings, evidence, [Chunk(seed, (7, 0), _TEMPERED_POINTS)])
     chance, worst, scatter = float(found["chance"]), int(found["worst"]), 0.0
     if "outlier" in found:
@@ -143,7 +154,7 @@ def _after_readings(
         raise ImpossibleObservation(worst, False, scatter)
     whitening = Whitening(found["informed"], found["shares"], found["centres"], found["matrices"])
     posterior = Posterior(evidence, whitening, float(found["offset"]), int(found["candidates"]))
-    return posterior, chance, worst, bool(found["trusted"]), scatter
+    return posterior, chance, worst, float(found["missed"]), scatter
 
 
 def _move_to_events(posterior: Posterior, seed: int, executor: Executor) -> Floats:
