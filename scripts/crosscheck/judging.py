@@ -49,10 +49,12 @@ class Finding:
 
 
 def problem_of(case: Draft) -> FrameProblem:
-    """Return the frame's own limit states."""
-    problem = CaseProblem(Inputs.of(parse_case(case))).frame
-    assert problem is not None
-    return problem
+    """Return the frame's own limit states. A shortcut that fails the run's own check is dropped,
+    and so would escape comparison; that is a disagreement too."""
+    problem = CaseProblem(Inputs.of(parse_case(case)))
+    assert problem.frame is not None
+    assert not problem.warnings, problem.warnings
+    return problem.frame
 
 
 def points(problem: FrameProblem, random: np.random.Generator) -> Floats:
