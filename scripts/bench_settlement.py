@@ -61,12 +61,12 @@ class IrregularFrame:
         mesh = Mesh(Layout(self.nodes, self.members, held))
         loading = Loading(mesh, 1)
         for member, udl in zip(self.members, self.udl, strict=True):
-            loading.add_uniform(member.name, udl)
+            loading.add_distributed(member.name, (0.0, -1.0), (0.0, 1.0), (1.0, 1.0), udl)
         for node, forces in zip(self.nodes, self.forces, strict=True):
             for way, force in zip(DIRECTIONS, forces, strict=True):
                 loading.add_nodal(node, way, force)
         for node, down in zip(self.bases, self.settlements, strict=True):
-            loading.add_settlement(node, down)
+            loading.add_movement(node, "y", -down)
         found = LinearFrame(mesh, self.bending[mesh.member], self.axial[mesh.member]).solve(loading)
         moments, shears = found.moments.reshape(-1, 4), found.shears.reshape(-1, 4)
         axial = np.average(

@@ -14,7 +14,7 @@ STATIONS = (0.0, 0.11, 0.23, 0.36, 0.5, 0.65, 0.82, 1.0, 0.15, 0.45, 1.0)
 _SPALLING_STATIONS = 8
 # Curvature counts in full until the moment falls to the first share of its peak, and no longer once
 # it has fallen to the second. A sharp limit at 80% would make the capacity jump.
-_INTACT, _LOST = 0.85, 0.75
+_INTACT, LOST = 0.85, 0.75
 # Spalling can relieve a bar that was about to break. For the same reason, what follows counts less
 # once a bar has come within this share of breaking.
 _NEAR_RUPTURE = 0.05
@@ -31,7 +31,7 @@ POINT = lanes_of(
 )
 # The moment at yield and at each station, and the curvature that counted on the way there.
 TRAIL = lanes_of("moment gain")
-# `running` is 1 until the curve ends, `standing` the last moment on the scale from _LOST to _INTACT
+# `running` is 1 until the curve ends, `standing` the last moment on the scale from LOST to _INTACT
 # and `weight` its lowest so far, `reached` the largest curvature, and `core` the strain of the core
 # when the top fibre has spalled.
 PROGRESS = lanes_of("running standing weight reached core")
@@ -113,7 +113,7 @@ def _note_station(
         mark.moment[i] = moment if curvature > 0 else NO_MOMENT
         peak = max(point.ultimate_moment[i], mark.moment[i])
         kept = 1 - max(peak - moment, 0.0) / max(abs(peak), 1e-9)
-        standing = (kept - _LOST) * (1 / (_INTACT - _LOST))
+        standing = (kept - LOST) * (1 / (_INTACT - LOST))
         weight = _mean_weight(progress.standing[i], standing, progress.weight[i])
         point.ultimate_moment[i] = peak
         mark.gain[i] = weight * max(curvature - progress.reached[i], 0.0)

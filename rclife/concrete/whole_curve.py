@@ -9,7 +9,7 @@ from rclife.arrays import Floats
 from rclife.compiled import kernel
 from rclife.concrete.bending import Bending
 from rclife.concrete.confinement import confined_core
-from rclife.concrete.curve import OUTLINE
+from rclife.concrete.curve import LOST, OUTLINE
 from rclife.concrete.equilibrium import SEARCH, find_equilibrium
 from rclife.concrete.fibre import fibre_fields
 from rclife.concrete.lanes import Layout
@@ -17,8 +17,6 @@ from rclife.concrete.resultants import BAR, EDGE, LANES, PLANE, Lanes
 
 # Strains of the top fibre, from next to nothing to past the crushing of any core.
 _STRAINS = np.geomspace(1e-5, 0.2, 600)
-# The curve ends where this share of the peak is left, as the rotation capacity does.
-_LOST = 0.75
 
 
 def whole_curve(bending: Bending, axial: float) -> tuple[Floats, Floats]:
@@ -40,7 +38,7 @@ def whole_curve(bending: Bending, axial: float) -> tuple[Floats, Floats]:
     # A top strain short of the one asked for means that a bar or the core is at its limit.
     ended = (curvature > 0) & (top < _STRAINS * (1 - 1e-3))
     peak = np.maximum.accumulate(np.where(curvature > 0, moment, -np.inf))
-    ended |= (curvature > 0) & (peak - moment > (1 - _LOST) * abs(peak))
+    ended |= (curvature > 0) & (peak - moment > (1 - LOST) * abs(peak))
     kept = (curvature > 0) & (np.cumsum(ended) - ended == 0)
     return curvature[kept], moment[kept]
 

@@ -15,7 +15,7 @@ from rclife.arrays import Bools, Floats, Ints
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import Actions
 from rclife.frame.loading import Loading
-from rclife.frame.mesh import Mesh, Span
+from rclife.frame.mesh import Mesh, Span, kinematics
 from rclife.frame.ordering import Ordering
 
 # The rows, columns and values of a part of a sparse matrix.
@@ -119,13 +119,7 @@ class Elements:
     def _chord_kinematics(self, span: Span, run: range) -> Floats:
         mesh = self.mesh
         length, arms = mesh.length[run].sum(), (mesh.arms[run[0], 0], mesh.arms[run[-1], 1])
-        cos, sin = span.axis
-        chord = np.array([sin, -cos, -arms[0], -sin, cos, -arms[1]]) / length
-        first, last = np.eye(6)[[2, 5]]
-        shortening = np.array([cos, sin, 0.0, -cos, -sin, 0.0])
-        return np.array(
-            [span.face * (chord - first), span.face * (last - chord), shortening, chord]
-        )
+        return kinematics(span, length, *arms)
 
     def _places(self, run: range) -> Floats:
         """Return where each end of some segments lies, as a share of their length."""

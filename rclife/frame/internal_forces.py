@@ -17,6 +17,7 @@ from numpy.polynomial import polynomial
 from rclife.arrays import Floats, Ints
 from rclife.frame.elements import Elements
 from rclife.frame.kernel import interface
+from rclife.frame.layout import is_steep
 from rclife.frame.loading import Loading
 from rclife.frame.mesh import Mesh
 
@@ -125,8 +126,8 @@ class InternalForces:
     def transverse(self) -> Floats:
         """Return the displacement across each member: up, or to the right if it is steep."""
         cos, sin = np.array([span.axis for span in self.mesh.spans.values()])[self.mesh.member].T
-        steep = (abs(sin) > abs(cos)) & ~np.isclose(abs(sin), abs(cos), rtol=1e-9, atol=0)
-        return np.where(steep, -1.0, 1.0) * (cos * self.y - sin * self.x)
+        steep = np.array([is_steep((0.0, 0.0), span.axis) for span in self.mesh.spans.values()])
+        return np.where(steep[self.mesh.member], -1.0, 1.0) * (cos * self.y - sin * self.x)
 
 
 def turning_points(polynomials: Floats) -> Points:

@@ -38,10 +38,6 @@ class Loading:
         """Add a force to the right (x) or up (y), or an anticlockwise moment (rz)."""
         self.nodal[self.mesh.dof(node, direction)] += amount
 
-    def add_settlement(self, node: str, down: Sampled) -> None:
-        """Move a support down."""
-        self.add_movement(node, "y", -down)
-
     def add_movement(self, node: str, direction: str, amount: Sampled) -> None:
         """Move a support to the right (x) or up (y), or turn it anticlockwise (rz)."""
         self.imposed[self.mesh.dof(node, direction)] += amount
@@ -58,10 +54,6 @@ class Loading:
         self.nodal[dof] += amount
         if lever:
             self.nodal[rz] += lever * amount
-
-    def add_uniform(self, member: str, down: Sampled) -> None:
-        """Add a downward load per length of member."""
-        self.add_distributed(member, (0.0, -1.0), (0.0, 1.0), (1.0, 1.0), down)
 
     def add_distributed(
         self, member: str, force: Pair, extent: Pair, shape: Pair, amount: Sampled

@@ -75,7 +75,7 @@ class Mesh:
         # From an element's six displacements to its three deformations and its chord rotation.
         self.kinematics: Floats = np.array(
             [
-                _kinematics(spans[member], length, *arms)
+                kinematics(spans[member], length, *arms)
                 for member, length, arms in zip(self.member, self.length, self.arms, strict=True)
             ]
         )
@@ -147,7 +147,8 @@ class Mesh:
         return [start + end for start, end in pairwise(joints)]
 
 
-def _kinematics(span: Span, length: float, start_arm: float, end_arm: float) -> Floats:
+def kinematics(span: Span, length: float, start_arm: float, end_arm: float) -> Floats:
+    """Map six displacements to two end rotations, the shortening and the chord's rotation."""
     cos, sin = span.axis
     chord = np.array([sin, -cos, -start_arm, -sin, cos, -end_arm]) / length
     start_turn, end_turn = np.eye(6)[[2, 5]]

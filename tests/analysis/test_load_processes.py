@@ -262,7 +262,7 @@ def test_placing_the_worst_instant_leaves_the_draws_standard_normal():
         (["variables.W.mean=R * (1 + t / life)", "variables.W.maximum_over=null"], "only the par"),
         (["variables.W.lasts=1 day", "correlations=[[S, W, 0.5]]"], "only if each 'lasts'"),
         (["variables.W.lasts=0.01 second"], "lasts: this is beyond the limit"),
-        (["time=null", "loads.wind.0.Fy=-W * t / life"], "unknown variable 't'"),
+        (["time=null", "loads.wind.0.Fy=-W * t / life"], "only a case with `time` has an age"),
     ],
 )
 def test_plain_refusals(settings, message):

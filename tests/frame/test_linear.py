@@ -21,7 +21,7 @@ def moment_at(mesh, effects, name):
 def test_a_settling_middle_support():
     mesh = Mesh(Layout(TWO_SPANS, SPANS, [*ENDS, ("B", "y")]))
     loading = Loading(mesh, 1)
-    loading.add_settlement("B", 0.01)
+    loading.add_movement("B", "y", -0.01)
     effects = LinearFrame(mesh, EI, EA).solve(loading)
     assert moment_at(mesh, effects, "left@B") == pytest.approx(41_666.67)
     reactions = effects.reactions[[mesh.dof(node, "y") for node in "ABC"], 0]
@@ -32,7 +32,7 @@ def test_a_uniform_load_on_two_spans():
     mesh = Mesh(Layout(TWO_SPANS, SPANS, [*ENDS, ("B", "y")]))
     loading = Loading(mesh, 1)
     for member in ("left", "right"):
-        loading.add_uniform(member, 1.0)
+        loading.add_distributed(member, (0.0, -1.0), (0.0, 1.0), (1.0, 1.0), 1.0)
     effects = LinearFrame(mesh, EI, EA).solve(loading)
     assert moment_at(mesh, effects, "right@B") == pytest.approx(-36 / 8)
     assert moment_at(mesh, effects, "left@A+0.375") == pytest.approx(9 * 36 / 128)
@@ -43,7 +43,7 @@ def test_a_spring_shares_the_settlement_of_its_base():
     beam = 48 * EI / 12**3
     mesh = Mesh(Layout(TWO_SPANS, SPANS, ENDS, springs=[("B", "y")]))
     loading = Loading(mesh, 1)
-    loading.add_settlement("B", 0.01)
+    loading.add_movement("B", "y", -0.01)
     effects = LinearFrame(mesh, EI, EA, springs=3 * beam).solve(loading)
     assert effects.displacements[mesh.dof("B", "y")] == pytest.approx(-0.0075)
     assert effects.reactions[mesh.dof("B", "y")] == pytest.approx(-0.0075 * beam)

@@ -87,4 +87,6 @@ class Scope:
                 f"unknown variable '{name}': an expression holds no units; write a number "
                 "directly before the unit, or declare a constant with its unit as a variable"
             )
+        if name == "t":
+            return InputError("unknown variable 't': only a case with `time` has an age t")
         return self.unknown("variable", name, self.names["variable"])

@@ -297,7 +297,9 @@ def accept(
     # Under the other laws, measures are too far from straight for an event to be foreseen.
     foresees = (drop < 0) & (path.step > 2 * PROBE) if settings.last_correction > 0 else nowhere()
     least_steps = where(foresees, -settings.event_reach / drop, math.inf)
-    fatal_share, nearing = accept_events(work, events, lanes, level, steps_left, least_steps)
+    fatal_share, brittle, nearing = accept_events(
+        work, events, lanes, level, steps_left, least_steps
+    )
     rotation = _remember(work, frame, settings, lanes)
     over = (level & ~nearing) | (fall > settings.greatest_fall)
 
@@ -310,7 +312,12 @@ def accept(
     status = where(
         buckled, where(path.has_fallen | (fall > 0), interface.PEAKED, interface.BUCKLED), status
     )
-    status = where(fatal_share <= 1, interface.BROKEN, status)
+    # A mechanism that has formed turns on until a hinge is exhausted, but it failed first.
+    turning = path.accepted < path.peak - _CLEAR_FALL * scale
+    if settings.law == interface.PLASTIC_LAW:
+        turning |= (fall > -_FLAT) & (path.step > 2 * PROBE) & (path.peak > 0)
+    turning &= ~brittle
+    status = where(fatal_share <= 1, where(turning, interface.PEAKED, interface.BROKEN), status)
     path.status = where(lanes, status, path.status)
 
     reached = path.accepted + smaller(fatal_share, 1.0) * (path.now - path.accepted)

@@ -205,16 +205,16 @@ def accept_events(
     ending: Mask,
     steps_left: Lanes,
     least_steps: Lanes,
-) -> tuple[Lanes, Mask]:
+) -> tuple[Lanes, Mask, Mask]:
     """Record the events of an accepted step, and aim the next at the first event that is more than
     `least_steps` such steps away.
 
-    Return the share of the step at a fatal one, or 2, and which `ending` lanes would meet
-    another event within `steps_left` such steps.
+    Return the share of the step at a fatal one, or 2; where one other than exhausted rotation
+    was met; and which `ending` lanes would meet another event within `steps_left` such steps.
     """
     path = work.paths[0]
     fatal_share, nearing, soonest = every(2.0), nowhere(), every(math.inf)
-    past_peak = some(ending)
+    brittle, past_peak = nowhere(), some(ending)
     for number in range(len(work.events)):
         event = work.events[number]
         crossed = lanes & event.pending & (event.straight >= 1)
@@ -226,6 +226,8 @@ def accept_events(
             event.pending &= ~crossed
             if events.fatal[number]:
                 fatal_share = where(crossed, smaller(share, fatal_share), fatal_share)
+                if events.kind[number] != interface.CAPACITY_EVENT:
+                    brittle |= crossed
         gain = event.measure - event.old_measure
         coming = event.pending & (event.measure + _FORESIGHT * gain > 1)
         if some(coming):
@@ -240,4 +242,4 @@ def accept_events(
         if events.kind[number] == interface.SHEAR_EVENT:
             event.old_bending = where(lanes, event.bending, event.old_bending)
     path.to_event = where(lanes, soonest * path.step, path.to_event)
-    return fatal_share, nearing
+    return fatal_share, brittle, nearing

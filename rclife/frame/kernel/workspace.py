@@ -12,7 +12,7 @@ AHEAD, _STATIONS_IN_CACHE = 4, 100
 
 
 class Line:
-    """A constant as a linear function of the axial force."""
+    """A straight line: a constant over the axial force, or an action over the load factor."""
 
     base: Lanes
     slope: Lanes
