@@ -259,7 +259,7 @@ def test_placing_the_worst_instant_leaves_the_draws_standard_normal():
         (["sections.beam.given.Mu=R * arm * (1 - t / life)"], "Mu: only loads and formulas"),
         (["variables.W.cov=0.1 + t / life", "variables.W.std=null"], "cov: this cannot follow"),
         (["variables.W.std=R * (0.1 - t / life)"], "at year 3: std cannot be negative"),
-        (["variables.W.mean=R * (1 + t / life)", "variables.W.maximum_over=null"], "only the par"),
+        (["variables.W.mean=R * (1 + t / life)", "variables.W.maximum_over=null"], "drawn once"),
         (["variables.W.lasts=1 day", "correlations=[[S, W, 0.5]]"], "only if each 'lasts'"),
         (["variables.W.lasts=0.01 second"], "lasts: this is beyond the limit"),
         (["time=null", "loads.wind.0.Fy=-W * t / life"], "only a case with `time` has an age"),
