@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from rclife.analysis.at_means import analyse_structure
 from rclife.case import parse_case
 from rclife.concrete.properties import axial_limits, resistance
 from rclife.errors import AnalysisError, InputError
@@ -51,6 +52,13 @@ def test_hinges_form_in_order_and_run_out_of_rotation():
     limited = run(case, "analysis.limited_rotation=true")
     assert limited.response.peak_load_factor == approx(first + 0.002 * per_radian, rel=1e-3)
     assert any("rotation capacity" in warning for warning in limited.warnings)
+
+
+@pytest.mark.parametrize(("rotation", "mode"), [(0.002, "rotation"), (0.2, "peak")])
+def test_a_mechanism_that_forms_first_is_not_called_exhausted_rotation(rotation, mode):
+    section = given(rotation=rotation)
+    case = beam(UDL, ("fixed", "fixed"), section, model="plastic", limited_rotation=True)
+    assert analyse_structure(parse_case(case)).failure.mode == mode
 
 
 def two_spans(loads, **more):
