@@ -232,6 +232,8 @@ def first_failure(solver: PathFollowing, step: Step, tables: Tables) -> Failure:
     if found >= 1e-3 * ENDLESS:
         return Failure(np.inf, None, None)
     for (mode, location), events in checks.brittle.items():
+        if mode == "rotation" and path.status[0] == interface.PEAKED:  # a mechanism came first
+            continue
         if first_of(path.factors, events)[0] <= found + _LEVEL * abs(found):
             return Failure(max(found, 0.0), mode, location)
     buckles = path.status[0] == interface.BUCKLED or not frame.law.yields

@@ -15,7 +15,7 @@ from rclife.arrays import Bools, Floats, Ints
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import Actions
 from rclife.frame.loading import Loading
-from rclife.frame.mesh import Mesh, Span, kinematics
+from rclife.frame.mesh import Mesh, Span, chord_kinematics
 from rclife.frame.ordering import Ordering
 
 # The rows, columns and values of a part of a sparse matrix.
@@ -119,7 +119,7 @@ class Elements:
     def _chord_kinematics(self, span: Span, run: range) -> Floats:
         mesh = self.mesh
         length, arms = mesh.length[run].sum(), (mesh.arms[run[0], 0], mesh.arms[run[-1], 1])
-        return kinematics(span, length, *arms)
+        return chord_kinematics(span, length, *arms)
 
     def _places(self, run: range) -> Floats:
         """Return where each end of some segments lies, as a share of their length."""

@@ -75,7 +75,7 @@ class Mesh:
         # From an element's six displacements to its three deformations and its chord rotation.
         self.kinematics: Floats = np.array(
             [
-                kinematics(spans[member], length, *arms)
+                chord_kinematics(spans[member], length, *arms)
                 for member, length, arms in zip(self.member, self.length, self.arms, strict=True)
             ]
         )
@@ -147,7 +147,7 @@ class Mesh:
         return [start + end for start, end in pairwise(joints)]
 
 
-def kinematics(span: Span, length: float, start_arm: float, end_arm: float) -> Floats:
+def chord_kinematics(span: Span, length: float, start_arm: float, end_arm: float) -> Floats:
     """Map six displacements to two end rotations, the shortening and the chord's rotation."""
     cos, sin = span.axis
     chord = np.array([sin, -cos, -start_arm, -sin, cos, -end_arm]) / length
