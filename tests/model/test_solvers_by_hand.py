@@ -85,12 +85,13 @@ def test_carried_damage_does_not_put_an_old_load_on_a_new_strength(strength, fac
     assert outcome.collapse == pytest.approx(factor, rel=1e-3) if factor else outcome.collapse < 1
 
 
-def test_an_axle_beside_a_support_does_not_overturn_an_overhang_at_no_load():
+@pytest.mark.parametrize("gap", [1e-6, 3e-5, 1e-4, 3e-4, 1e-3])
+def test_an_axle_beside_a_support_does_not_overturn_an_overhang_at_no_load(gap):
     changes = ["analysis.model=plastic", "analysis.second_order=true"]
     changes += ["loads.tip=[{members: [AP, PB, BC], vehicle: {axles: [Q], spacing: []}}]"]
     changes += ["limit_states={shear: null, collapse: {type: collapse}}"]
     changes += ["sections.beam.given.Vu=null", "sections.beam.given.hogging=null"]
     changes += ["sections.beam.given.EA=4e6 kN"]
     inputs = Inputs(parse_case(OVERHANG, changes))
-    beside = Arrangement((), (Placement(("tip", 0), 0, (4 - 1e-6,), ()),))
+    beside = Arrangement((), (Placement(("tip", 0), 0, (4 - gap,), ()),))
     assert FrameProblem(Frame(inputs, [beside])).margins(np.zeros((1, 1)))[0] > 100

@@ -323,13 +323,16 @@ def accept(
     reached = path.accepted + smaller(fatal_share, 1.0) * (path.now - path.accepted)
     path.peak = where(lanes & ~path.has_fallen, larger(reached, path.peak), path.peak)
     # Tension can stiffen a mechanism without end; that gain is not counted on.
-    path.modest_peak = where(lanes & (rotation < _MODEST_ROTATION), path.peak, path.modest_peak)
+    modest = rotation < _MODEST_ROTATION
+    path.modest_peak = where(lanes & modest, path.peak, path.modest_peak)
+    leaves = lanes & ~modest & (path.rotation < _MODEST_ROTATION)
+    if some(leaves):
+        share = (_MODEST_ROTATION - path.rotation) / (rotation - path.rotation)
+        within = smaller(path.accepted + share * (path.now - path.accepted), path.peak)
+        path.modest_peak = where(leaves, larger(within, path.modest_peak), path.modest_peak)
     stiffened = lanes & (status >= interface.OVERTURNED) & (status <= interface.OVERTURNED)
-    if some(stiffened):
-        # One straight step may have come all the way from a modest rotation.
-        within = path.accepted + (path.now - path.accepted) * _MODEST_ROTATION / rotation
-        within = where(path.modest_peak >= path.accepted, within, 0.0)
-        path.peak = where(stiffened, larger(within, path.modest_peak), path.peak)
+    path.peak = where(stiffened, path.modest_peak, path.peak)
+    path.rotation = where(lanes, rotation, path.rotation)
     path.accepted = where(lanes, path.now, path.accepted)
     path.was_indefinite = where(lanes, path.indefinite, path.was_indefinite)
     path.steps = where(lanes, path.steps + 1, path.steps)

@@ -129,6 +129,7 @@ def load_progress(work: Work, events: EventFunctions, outcome: Outcome, start: i
     path.status = load(outcome.status, (start,))
     path.now = path.accepted = path.peak = path.direction = path.correction = every(0.0)
     path.step = path.iterations = path.cutbacks = path.probes = path.steps = every(0.0)
+    path.rotation = every(0.0)
     path.per_factor, path.modest_peak = every(1.0), every(0.0)
     path.pinned = path.has_yielded = path.has_fallen = path.was_indefinite = nowhere()
 

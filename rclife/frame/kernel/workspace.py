@@ -162,7 +162,9 @@ class Path(Moving):
 
     status: Lanes
     peak: Lanes
+    # The peak before any rotation grew large, and the largest rotation at the accepted point.
     modest_peak: Lanes
+    rotation: Lanes
     # The load that was on before the increment, and a small one for this frame, both as factors.
     carried: Lanes
     least_scale: Lanes
