@@ -91,6 +91,8 @@ MODE_SECONDS = 2.0
 MODE_EVALUATIONS = 20_000
 # Steps from the mean of a mode's failures. A centre need only be within about 0.5 of its mark.
 MODE_ITERATIONS = 4
+# A slow model with many modes takes fewer steps, down to one, to stay within these seconds.
+MODE_STEP_SECONDS = 20.0
 # A step as short as this is the last.
 SETTLED_MODE_STEP = 0.2
 # A step goes no farther outwards than this, since a flat margin would send it anywhere.

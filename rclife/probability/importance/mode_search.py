@@ -18,6 +18,7 @@ from rclife.probability.importance.constants import (
     LONGEST_MODE_STEP,
     MODE_ITERATIONS,
     MODE_SPACING,
+    MODE_STEP_SECONDS,
     MOST_MODE_CENTRES,
     SETTLED_MODE_STEP,
 )
@@ -55,7 +56,9 @@ def search_modes(
     # Differences go deeper into the mode, where no other takes over.
     signs = np.take_along_axis(found.significance, leading, axis=0)
     steps = np.copysign(max(integrand.problem.gradient_step, 0.02), signs)
-    u, gaps, steps_taken = _approach(margins, found.points, leading, steps)
+    rounds = integrand.workload.affords(MODE_STEP_SECONDS) // (count * (width + 1))
+    rounds = int(np.clip(rounds, 1, MODE_ITERATIONS))
+    u, gaps, steps_taken = _approach(margins, found.points, leading, steps, rounds)
     genuine, checks = _genuine(margins, u, found.failures)
     centres = u[:, ((found.failures > 0) | np.isfinite(gaps)) & genuine].T
     centres = centres[np.argsort((centres**2).sum(axis=1), kind="stable")]
@@ -97,7 +100,7 @@ def _unseen_share(u: Floats, failures: Ints, located: Bools) -> float:
 
 
 def _approach(
-    margins: ModeMargins, starts: Floats, leading: Ints, steps: Floats
+    margins: ModeMargins, starts: Floats, leading: Ints, steps: Floats, rounds: int
 ) -> tuple[Floats, Floats, int]:
     """Take a few plain Hasofer-Lind steps in the coordinates `leading` (width, mode), with the
     others at zero. Return the points, their distances from the surface, if they have one, and
@@ -108,7 +111,7 @@ def _approach(
     free[leading, np.arange(count)] = True
     g, gradient = _with_slopes(margins, u, going, going, leading, steps)
     evaluations = count * (width + 1)
-    for number in range(MODE_ITERATIONS):
+    for number in range(rounds):
         with np.errstate(all="ignore"):
             slope = np.hypot.reduce(gradient, axis=0, initial=0.0)
             beta = (g - (gradient * u).sum(axis=0)) / slope
@@ -122,7 +125,7 @@ def _approach(
         if not (tried := facing | deep).any():
             break
         going = tried & (np.linalg.norm(trial - u, axis=0) > SETTLED_MODE_STEP)
-        going &= number < MODE_ITERATIONS - 1
+        going &= number < rounds - 1
         reached, slopes = _with_slopes(margins, trial, tried, going, leading, steps)
         evaluations += int(tried.sum() + width * going.sum())
         moved = (facing & np.isfinite(reached)) | (deep & (reached < np.inf))
