@@ -1,5 +1,7 @@
 """The direct solvers and the general one, against statics."""
 
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -8,6 +10,7 @@ from rclife.case import parse_case
 from rclife.model.arrangements import Arrangement, Placement
 from rclife.model.frame import Frame
 from rclife.model.inputs import Inputs
+from rclife.model.solvers.imperfections import Imperfections
 from rclife.model.solvers.path_following import PathFollowing
 from rclife.model.solvers.protocol import Step
 
@@ -95,3 +98,29 @@ def test_an_axle_beside_a_support_does_not_overturn_an_overhang_at_no_load(gap):
     inputs = Inputs(parse_case(OVERHANG, changes))
     beside = Arrangement((), (Placement(("tip", 0), 0, (4 - gap,), ()),))
     assert FrameProblem(Frame(inputs, [beside])).margins(np.zeros((1, 1)))[0] > 100
+
+
+PORTAL = """
+sections:
+  beam: {given: {EI: 1e5 kN*m^2, EA: 4e6 kN, Mu: 900 kN*m}}
+  weak: {given: {EI: 2e4 kN*m^2, EA: 4e6 kN, Mu: 900 kN*m, hogging: {Mu: 50 kN*m}}}
+structure: {length_unit: m, bays: [6], storeys: [4], beams: beam, columns: weak, base: fixed}
+loads:
+  all:
+    - {members: beams, udl: 20 kN/m}
+    - {node: A1, Fx: 2 kN, Fy: -500 kN}
+    - {node: B1, Fy: -500 kN}
+limit_states: {collapse: {type: collapse}}
+analysis: {type: collapse, model: elastic, imperfection: true}
+"""
+
+
+def test_imperfections_take_the_worst_of_all_directions_for_an_elastic_frame(monkeypatch):
+    problem, u = FrameProblem(Frame(Inputs(parse_case(PORTAL)))), np.zeros((0, 1))
+    chosen, every = problem.margins(u).item() + 1, []
+    for *bows, sway in product((1, -1), repeat=4):
+        sizes = np.array([*(0.001 * each for each in bows), *[0.0015 * sway] * 3])[:, None]
+        monkeypatch.setattr(Imperfections, "of", lambda *_, sizes=sizes: sizes)
+        every.append(problem.margins(u).item() + 1)
+    assert chosen == pytest.approx(min(every), rel=1e-3)
+    assert max(every) > 1.1 * chosen

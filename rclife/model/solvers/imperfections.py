@@ -4,6 +4,8 @@ Under the axial forces, imperfection i acts as a load f_i. The signs s make the 
 loads and the imperfections together as large as they can: 2 s·w + s·G s, where w_i is the work of
 f_i on the displacements under the loads, and G_ij on those under f_j. So each follows the loads
 where they bend the frame, and all together follow its buckling mode where they do not.
+
+A linear frame fails at its weakest section, so there they add to that one's moment.
 """
 
 from collections.abc import Sequence
@@ -15,6 +17,7 @@ from scipy.sparse.csgraph import connected_components
 from rclife.arrays import Bools, Floats, Ints
 from rclife.concrete.properties import axial_limits, resistance, squash_eccentricity
 from rclife.concrete.section import AnySection
+from rclife.frame.hinge_constants import UNLIMITED
 from rclife.frame.loading import Loading
 from rclife.model.detailing import Run
 from rclife.model.frame import Frame
@@ -56,7 +59,10 @@ class Imperfections:
         uses = np.maximum(abs(moments @ rising).T / strength, abs(axial @ rising).T / crushing)
         # By arrangement, so that none depends on which others are traced.
         self._scale = 1 / np.clip(uses.max(axis=1), 1e-6, 1.0)
-        force = (axial @ (means + (self._scale - 1) * rising))[:, self._scale.argmin()]
+        plan, worst = frame.case.plan, self._scale.argmin()
+        is_linear = not (frame.law.yields or plan.second_order or plan.distributed_cracking)
+        # A linear frame fails far below that scale, and the failures that count are near 1.
+        force = axial @ (means + (0.0 if is_linear else self._scale - 1) * rising)[:, worst]
         pressed = np.maximum(force, _LEAST_FORCE * abs(force).max() + 1.0)
         # By member, `_run_of` and `_part_of` are the rows of its bow and of its sway.
         apart = self._loads(frame, 0 * bow, pressed, self._run_of)
@@ -70,6 +76,9 @@ class Imperfections:
         turns = -force / bending * np.repeat(mesh.length, 2) / 2
         self._per_eccentricity = np.zeros((len(frame.sites), len(loads)))
         np.add.at(self._per_eccentricity, frame.site_of_end, turns[:, None] * own.moments)
+        self._weakest = None
+        if is_linear:
+            self._weakest = _WeakestSection(frame, force, moments, own.moments, raised)
         self._mode, relative = np.ones(len(loads)), _correlation(self._mutual)
         group = _groups(abs(relative) > _UNCOUPLED)
         self._groups = [np.flatnonzero(group == each) for each in np.unique(group)]
@@ -84,6 +93,7 @@ class Imperfections:
         work = np.zeros((len(mutual), values.size))
         # Plain sums, since the rounding of a matrix product depends on the batch.
         amounts = self._linear.amounts(step, 1.0)
+        needed = self._weakest.directions(amounts, held) if self._weakest else 0.0
         amounts[self._raised] *= 0.0 if held else self._scale[step.arrangement]
         for unit, amount in zip(self._work.T, amounts, strict=True):
             work += np.outer(unit, amount)
@@ -100,6 +110,7 @@ class Imperfections:
             if change.any():
                 signs[turn] += change
                 pull += np.outer(mutual[:, turn], change)
+        signs = np.where(needed, needed, signs)
         bows = signs[self._run_of] * np.abs(values.evaluate(self._keys.bow))
         return np.vstack([bows, signs[self._part_of] * np.abs(values.evaluate(self._keys.sway))])
 
@@ -120,6 +131,41 @@ class Imperfections:
         couples = sparse.csr_array(entries, shape=(mesh.dof_count, len(leans)))
         loading.nodal += couples @ (leans * force.reshape(-1, 2).mean(axis=1)[:, None])
         return loading
+
+
+class _WeakestSection:
+    """The segment end that first reaches its mean Mu under `force`, with every imperfection against
+    it. `moments` are those of the unit cases, and `own` those of the imperfections."""
+
+    def __init__(
+        self, frame: Frame, force: Floats, moments: Floats, own: Floats, raised: Bools
+    ) -> None:
+        limits = np.empty((2, 2, len(force)))
+        for site, section in enumerate(frame.mean_sections.values()):
+            ends = frame.site_of_end == site
+            forces, at = np.unique(force[ends].round(), return_inverse=True)
+            for way, sign in enumerate(resistance(section, forces, 1)):
+                limits[:, way, ends] = sign.ultimate_moment[at, 0], sign.centre[at, 0]
+        # The rows are each end in sagging, and then each in hogging.
+        (strength, centre), ways = limits.reshape(2, -1), np.repeat([1.0, -1.0], len(force))
+        moments, own = (ways[:, None] * np.tile(each, (2, 1)) for each in (moments, own))
+        strength = np.clip(strength, 1.0, UNLIMITED)
+        self._uses, self._raised = moments / strength[:, None], raised
+        self._reserves = 1 - (abs(own).sum(axis=1) - ways * centre) / strength
+        self._directions = (np.sign(own) * (abs(own) > _UNCOUPLED * abs(own).max())).T
+
+    def directions(self, amounts: Floats, held: bool) -> Floats:
+        """Return (imperfection, sample): its sign, or 0 where it has no effect on that end."""
+        reserves, rates = np.zeros((2, len(self._reserves), amounts.shape[1]))
+        reserves += self._reserves[:, None]
+        for number in np.flatnonzero(amounts.any(axis=1)):
+            use = np.outer(self._uses[:, number], amounts[number])
+            if self._raised[number]:
+                rates += use
+            else:
+                reserves -= use
+        factors = reserves if held else reserves / np.maximum(rates, _UNCOUPLED)
+        return self._directions[:, factors.argmin(axis=0)]
 
 
 def _correlation(mutual: Floats) -> Floats:
