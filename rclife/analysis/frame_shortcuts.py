@@ -10,7 +10,7 @@ from rclife.arrays import Floats, Ints
 from rclife.model.inputs import Values
 from rclife.model.solvers.path_following import PathFollowing
 from rclife.model.solvers.protocol import FrameSolver
-from rclife.model.stages import is_staged
+from rclife.model.stages import ELASTIC_REACH, is_staged
 
 # The solvers agree to about 0.5% in load factor. They differ beyond this share of it, and beyond
 # this many of its standard deviations, which is the change in β that it would make.
@@ -119,7 +119,11 @@ class _FramePoints:
         drawn = inputs.values(self.u).at_step(self._step).variable(load.name)
         others = load.others.values(np.delete(self.u, load.places, axis=0))
         size = np.where(drawn > 0, drawn / inputs.mean_of[load.name], np.nan)
-        return self._solve(problem.history.solver, others) / size
+        found, highest = self._solve(problem.history.solver, others), problem.frame.factors[-1]
+        if not problem.frame.law.yields:
+            # Past its end an elastic path gives only a lower bound, which serves unless it fails.
+            found[found > highest * np.fmax(ELASTIC_REACH, size)] = np.nan
+        return found / size
 
     def _solve(self, solver: FrameSolver, values: Values) -> Floats:
         found = self._problem.solve_step(solver, values.at_step(self._step), self._variant)
