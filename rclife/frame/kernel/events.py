@@ -13,6 +13,7 @@ from rclife.frame.kernel.workspace import EventFunction, Work, action
 # A measure that gains less than this in a step is not on its way to its event.
 _GROWTH = 1e-3
 _STEEP = 0.2
+_SHORT_OF_LIMIT = 0.9
 _JUST_BORNE = 0.999
 # Moments this close are equal within the tolerance of the iterations.
 _EQUAL = 2e-3
@@ -188,6 +189,9 @@ def measure_events(
         if some(crossed):
             crossing = (1 - event.old_measure) / (event.straight - event.old_measure)
             inside = smaller(crossing, 1 - crossing) * rise
+            if kind == interface.AXIAL_EVENT and events.fatal[number]:
+                # Past an axial limit a section has no constants, so its other events go unseen.
+                inside, crossing = crossing * rise, _SHORT_OF_LIMIT * crossing
             # A measure that shoots up makes its event look earlier than it is.
             short = smaller(smaller(1 - event.old_measure, event.straight - 1) * _STEEP, rise)
             crossing = where(short > inside, larger(crossing, 0.4), crossing)
