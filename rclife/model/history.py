@@ -80,12 +80,6 @@ class History:
             inputs.sources(value) | (value.names & inputs.dated) for value in values_in(actions)
         )
         self._renewed = inputs.of_steps & set().union(*used)
-        self._combinations = Combinations(
-            frame, self._renewed, self.load.name if self.load else None
-        )
-        chosen = solver or fastest_exact_solver(frame)
-        self._single = chosen.single if isinstance(chosen, WorstCombination) else chosen
-        self.solver = self.combined(self._single)
         # The law of that load changes with age, so equal capacities no longer mean equal chances.
         self._load_ages = bool(self.load and inputs.random[self.load.name].dated)
         self.only_load_returns = self.load is not None and self._renewed <= {self.load.name}
@@ -96,6 +90,12 @@ class History:
         # The steps differ in more than the size of one load.
         self.varies = ages or bool(case.time and self._renewed and not self.only_load_returns)
         self.carries = frame.law.damages and self.varies
+        self._combinations = Combinations(
+            frame, self._renewed, self.load.name if self.load else None, self.carries
+        )
+        chosen = solver or fastest_exact_solver(frame)
+        self._single = chosen.single if isinstance(chosen, WorstCombination) else chosen
+        self.solver = self.combined(self._single)
         self.past = past_of(case)
         alone = self.carries and self.load and self.load.renewed and self.only_load_returns
         self._carried_load = self.load.name if self.load and alone else None

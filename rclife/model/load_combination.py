@@ -21,17 +21,22 @@ _REPAID, _FEWEST, _MOST = 24, 32, 2048
 
 
 class Combinations:
-    """Those that differ in the loads on a frame. `raised` is a load whose factor is sought."""
+    """Those that differ in the loads on a frame. `raised` is a load whose factor is sought. A frame
+    that `carries` its state goes straight from one combination to the next."""
 
-    def __init__(self, frame: Frame, acting: frozenset[str], raised: str | None) -> None:
+    def __init__(
+        self, frame: Frame, acting: frozenset[str], raised: str | None, carries: bool = False
+    ) -> None:
         inputs, self.hinges = frame.inputs, frame.paths.hinges
         self._arrangements = range(len(frame.loads.arrangements))
         names = sorted(acting.intersection(inputs.processes.pulses))
         self._by_step: list[list[Combination]] = []
         for combinations in inputs.processes.combinations:
-            # The raised load starts from nothing, so its absence needs no check of its own.
-            present = (each for each in combinations if each.get(raised or "") != ())
-            distinct = {tuple(each[name] for name in names): each for each in present}
+            # On a new frame the raised load starts from nothing, which checks its absence.
+            absent = [each for each in combinations if each.get(raised or "") == ()]
+            present = [each for each in combinations if each.get(raised or "") != ()]
+            checked = absent + present if carries else present
+            distinct = {tuple(each[name] for name in names): each for each in checked}
             self._by_step.append(list(distinct.values()))
         self._in_time = any(len(each) > 1 for each in self._by_step)
         self.per_step = len(self._arrangements) * sum(map(len, self._by_step)) / len(self._by_step)

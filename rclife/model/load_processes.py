@@ -69,6 +69,10 @@ class LoadProcesses:
         loads = {name: v for name, v in case.random_variables.items() if v.is_process}
         self._lasts = {name: loads[name].pulse for name in self.combined}
         self._may_lapse = {name for name in self.combined if loads[name].is_load}
+        # Of a lone load that describes one pulse, the low values are known and are not zero.
+        self._has_lulls = len(self.combined) > 1 or any(
+            loads[name].lasts and loads[name].maximum_over for name in self.combined
+        )
         self._two_sided = {
             name for name in self.combined if not (loads[name].is_load or loads[name].maximum_over)
         }
@@ -129,7 +133,7 @@ class LoadProcesses:
             held = {name: (self._pulse_at(name, (start + end) / 2),) for name in slow}
             among = list(self._among(fast, end - start, end))
             self.combinations[step] += [held | each for each in among]
-            if len(self.combined) > 1:
+            if self._has_lulls:
                 self.combinations[step] += [held | each for each in self._lulls(among, end - start)]
 
     def _pulse_at(self, name: str, age: float) -> int:

@@ -157,6 +157,30 @@ def test_a_short_load_whose_low_values_do_harm_is_refused(text):
         rclife.run(parse_case(text, settings), jobs=1)
 
 
+@pytest.mark.parametrize(
+    "analysis",
+    ["model: elastic", "model: lumped_damage", "model: lumped_damage, increase: wind"],
+)
+@pytest.mark.parametrize("combined", [False, True])
+def test_a_frame_that_ages_is_checked_without_its_short_load(analysis, combined):
+    """The wind lifts a beam whose weight grows to 1.5 G, and which carries 150 kN."""
+    given = "EI: 5e4 kN*m^2, Mcr: 0.2 * R * arm, My: 0.9 * R * arm, Mu: R * arm"
+    pf, error = counted(
+        BEAM,
+        f"analysis={{type: collapse, {analysis}}}",
+        f"sections.beam.given={{{given}, rotation_capacity: 0.02}}",
+        "variables.G={distribution: normal, mean: 90 kN, std: 8 kN}",
+        "variables.S={distribution: lognormal, mean: 1 N, cov: 0.1, lasts: 5 year}"
+        if combined
+        else "variables.S=0 kN",
+        "variables.W.lasts=1 day",
+        "loads.snow.0.Fy=-S - G * (1 + t / life)",
+        "loads.wind.0.Fy=W",
+        samples=1000,
+    )
+    assert abs(pf[-1] - stats.norm.sf(10 / 8)) < 3.5 * error
+
+
 def test_a_short_load_that_only_swells_the_raised_load_is_not_refused():
     settings = ["variables.S={distribution: normal, mean: 400 kN, std: 90 kN, lasts: 1 day}"]
     settings += ["variables.W=60 kN", "loads.snow.0.at=0.01", "analysis.increase=[snow, wind]"]
