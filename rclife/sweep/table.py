@@ -47,7 +47,7 @@ def sweep_table(variants: Sequence[Variant], rows: Mapping[Variant, Rows]) -> Ta
     names = dict.fromkeys(name for row in firsts for name in row if name not in _LAST)
     columns: dict[str, list[Cell]] = {}
     for path in paths:
-        columns[f"case.{path}" if path in ROW_KEYS else path] = [
+        columns[f"case.{path}" if path in (*ROW_KEYS, "method") else path] = [
             cell for each in variants for cell in [dict(each.settings).get(path)] * len(rows[each])
         ]
     every = [row for variant in variants for row in rows[variant]]

@@ -45,6 +45,12 @@ def test_a_grid_matches_the_closed_form(sweep, monkeypatch, long_seconds):
     assert rclife.read_result(Path("out", rows[1]["result"])).case.count("0.4 MN") == 1
 
 
+def test_a_varied_method_keeps_its_column_beside_that_of_the_rows(sweep):
+    rows, _ = sweep("--vary", "method=form,{type: form, seed: 2}")
+    assert [row["case.method"] for row in rows] == ["form", "{type: form, seed: 2}"]
+    assert [row["method"] for row in rows] == ["form", "form"]
+
+
 def test_variants_share_their_random_numbers_with_a_plain_run(sweep):
     rows, _ = sweep("--vary", "title=a,../../b,=1+1")
     assert {float(row["pf"]) for row in rows} == {*rclife.run("tie.yaml").reliability.columns["pf"]}
