@@ -3,22 +3,24 @@
 Between repairs steel is only lost, so the lesser of a section's resistances at two ages serves for
 every age between. Where that leaves many instants unproven, the span of ages is halved.
 
-There is one way in which a section can weaken and then recover: a layer grows brittle, and then so
-slight that its rupture no longer ends the curve. Nothing is proved across such ages.
+There are two ways in which a section can weaken and then recover. A layer may grow brittle, and
+then so slight that its rupture no longer ends the curve; nothing is proved across such ages. And Vu
+follows the effective depth, which rises again as inner layers corrode; that rise is not counted on.
 """
 
 import math
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from rclife.arrays import Bools, Floats, Ints, Sampled, take
 from rclife.case.schema.parts import values_in
-from rclife.concrete.bending import strain_limits
+from rclife.concrete.bending import TRACE_AREA, Bending, strain_limits
 from rclife.concrete.physical import physical
 from rclife.concrete.section import AnySection, Section
+from rclife.concrete.shapes import Circle
 from rclife.model.frame import Frame
 from rclife.model.inputs import Values
 from rclife.model.instants import Instants
@@ -53,18 +55,24 @@ class _Doubt(NamedTuple):
 
 class _Aged(NamedTuple):
     """The bound's resistances at an age, and by (stretch, sample) how far slight layers may be
-    strained past their rupture."""
+    strained past their rupture. `depths` are those of `_depths`, by (stretch, sample) too."""
 
     age: float
     resistances: Floats
     leeway: Floats
+    depths: Floats
 
     def take(self, samples: Ints) -> "_Aged":
-        return _Aged(self.age, self.resistances.take(samples, -1), self.leeway.take(samples, -1))
+        return _Aged(self.age, *(each.take(samples, -1) for each in self[1:]))
 
     def until(self, later: "_Aged") -> Floats:
         """Return the resistances that serve from this age to a later one."""
         lesser = np.minimum(self.resistances, later.resistances)
+        (_, before), (levered, after) = self.depths, later.depths
+        if before.any():
+            # The least effective depth on the way, over the later one. Vu falls no faster than it.
+            share = (1 - (before - after) / levered).min(axis=0).clip(1e-9, 1.0)
+            np.minimum(lesser[2], share * later.resistances[2], out=lesser[2])
         return np.where(later.leeway <= _SAME_LEEWAY * self.leeway, lesser, -np.inf)
 
 
@@ -148,9 +156,10 @@ class Screen:
         """Analyse the sections of some samples, but for those that are as they were `earlier`."""
         bound, changed = self.bound, steel.changed_sites(earlier and earlier.age, age)
         shape = len(bound.sites), len(some)
-        found = _Aged(age, np.empty((3, *shape)), np.empty(shape))
+        found = _Aged(age, np.empty((3, *shape)), np.empty(shape), np.empty((2, 2, *shape)))
         if earlier:
-            found.resistances[:], found.leeway[:] = earlier.resistances, earlier.leeway
+            for mine, theirs in zip(found[1:], earlier[1:], strict=True):
+                mine[:] = theirs
         groups = {id(section): section for section in changed.values()}
         charge(len(groups) * (SECTION_CALL + len(some) * _SECTION))
         factors = bound.factors(Instants([(values, some)]))
@@ -161,6 +170,7 @@ class Screen:
             table = self._tabulator.table(section, sites[0], len(some), np.nan_to_num(forces))
             found.resistances[:, own] = bound.resistances(own, table, forces, factors)
             found.leeway[own] = _leeway(section)
+            found.depths[:, :, own] = _depths(section, len(some))[:, :, None]
         return found
 
     def _envelope(self, amounts: Floats) -> tuple[Floats, Floats]:
@@ -192,6 +202,21 @@ def _leeway(section: AnySection) -> Sampled:
     return math.prod(
         (rupture / own.steel.ultimate_strain for own, (_, rupture) in limits), start=1.0
     )
+
+
+def _depths(section: AnySection, size: int) -> Floats:
+    """Return Σ A d and Σ A (d₁ − d) over the tension layers, of which the deepest lies at d₁, by
+    (sum, sign, sample). Neither grows as steel is lost."""
+    sums = np.zeros((2, 2, size))
+    sums[0] = TRACE_AREA**2
+    if isinstance(section, Section) and not isinstance(section.shape, Circle):
+        for sign in range(2):
+            layers = Bending(physical(section), bool(sign)).tension_layers
+            for layer in layers if len(layers) > 1 else ():
+                deepest = reduce(np.maximum, (each.depth for each in layers))
+                sums[0, sign] += (layer.area + TRACE_AREA) * layer.depth
+                sums[1, sign] += (layer.area + TRACE_AREA) * (deepest - layer.depth)
+    return sums
 
 
 def _exceeded(

@@ -157,6 +157,43 @@ def test_steps_that_are_screened_and_solved_together_equal_steps_on_their_own(ch
     assert 0.1 < np.mean(spared) < 0.9
 
 
+TWO_LAYERS = """
+variables: {P: {distribution: lognormal, mean: 340 kN, cov: 0.04}}
+materials: {c: {type: concrete, fc: 30 MPa, fct: 3 MPa}, s: {type: steel, fy: 500 MPa}}
+sections:
+  beam:
+    {width: 300 mm, height: 600 mm, concrete: c, steel: s, cover: 30 mm, shear: nbr6118,
+     bars: [{face: bottom, count: 5, diameter: 25 mm},
+            {face: bottom, cover: 254 mm, count: 8, diameter: 12 mm}]}
+structure: {length_unit: m, bays: [0.8], beams: beam}
+loads: {dead: [{members: all, at: 0.5, Fy: -P}]}
+corrosion:
+  - initiation: {model: sqrt_carbonation, coefficient: 40 mm/year^0.5}
+    faces: [bottom]
+    rate: 100 um/year
+    loss: uniform
+    yield_loss: 0
+    ductility_loss: false
+time: {end: 72 year, step: 4 year}
+limit_states: {shear: {type: shear}}
+analysis: {type: corrosion, model: plastic}
+"""
+
+
+def test_the_screen_does_not_pass_over_an_effective_depth_that_falls_and_recovers():
+    history = History(Frame(Inputs.of(parse_case(TWO_LAYERS))))
+    values, ages = history.frame.inputs.values(points(1, 200)), np.arange(4, 73, 4)
+    outer, inner = (
+        count * (diameter - 0.2 * np.maximum(ages - (cover / 40) ** 2, 0)) ** 2
+        for count, diameter, cover in ((5, 25, 30), (8, 12, 254))
+    )
+    shear = 0.42 * 3 * 300 * (557.5 * outer + 340 * inner) / (outer + inner)
+    exact = values.variable("P") / 2 >= shear[:, None]
+    failed = [found.factors[0] <= 1 for *_, found, _ in history.steps(values, Request(1.0))]
+    assert history.screen and (exact.any(axis=0) & ~exact[0] & ~exact[-1]).any()
+    assert np.array_equal(failed, exact)
+
+
 def test_an_outline_is_cheaper_and_errs_on_the_side_of_failure():
     problem = problem_of("time.step=2 year")
     u, row, whole = points(problem.dimension, 160), 19, Meter()
