@@ -6,7 +6,7 @@ import numpy as np
 
 from rclife.arrays import Bools, Floats, Ints
 from rclife.probability.budget import Budget
-from rclife.probability.estimates import Estimates
+from rclife.probability.estimates import Estimates, Status
 from rclife.probability.problem import Problem
 from rclife.probability.settings import NEGLIGIBLE
 
@@ -47,8 +47,16 @@ def later_least(series: Sequence[Ints], values: Floats) -> Floats:
 
 
 def respect_series(estimates: Estimates, series: Sequence[Ints]) -> None:
-    """Keep pf from falling along a series, and bound each row by the likelier ones after it."""
+    """Keep pf from falling along a series, and bound each row by the likelier ones after it.
+
+    A row that an earlier one in doubt lifts beyond its own bounds shares that doubt.
+    """
     for rows in series:
+        doubted = estimates.status[rows] == Status.METHODS_DISAGREE
+        pf, upper = np.where(doubted, [estimates.pf[rows], estimates.upper[rows]], 0.0)
+        lifted = np.maximum.accumulate(pf) > estimates.upper[rows]
+        estimates.upper[rows[lifted]] = np.maximum.accumulate(upper)[lifted]
+        estimates.mark(rows[lifted], Status.METHODS_DISAGREE)
         estimates.pf[rows] = np.maximum.accumulate(estimates.pf[rows])
     estimates.upper = np.maximum(later_least(series, estimates.upper), estimates.pf)
 

@@ -5,9 +5,11 @@ import pytest
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from rclife.case import vary_case
+from rclife.probability.estimates import Estimates, Status
 from rclife.probability.estimation import estimate
 from rclife.probability.methods.maxima import from_maxima
 from rclife.probability.problem import Conditional, InProcess
+from rclife.probability.rows import respect_series
 from rclife.probability.settings import Settings
 from tests.probability.problems import (
     COLLECTION,
@@ -91,6 +93,15 @@ def test_rows_below_the_floor_are_only_bounded():
     deep = hinge_probabilities().ravel()[:100] < 1e-15
     assert set(found.status[:100][deep]) == {"negligible"}
     assert (found.upper[:100][deep] < 1e-7).all()
+
+
+def test_a_row_that_a_doubtful_one_lifts_is_not_ok():
+    found = Estimates.blank(3, "importance")
+    found.pf, found.upper = np.array([4e-5, 8e-6, 2e-4]), np.array([1e-4, 9e-6, 3e-4])
+    found.mark(0, Status.METHODS_DISAGREE)
+    respect_series(found, [np.arange(3)])
+    assert list(found.status) == ["methods_disagree", "methods_disagree", "ok"]
+    assert list(found.upper) == [1e-4, 1e-4, 3e-4]
 
 
 class GivenResistance(Conditional):
