@@ -1,13 +1,16 @@
 """The few steps at which a history is solved to steer the sampling.
 
 An outline only shows where to sample. Every estimate comes from whole histories, with exact
-weights, so a poor outline costs time and not accuracy.
+weights. But a way to fail that the outline lacks is not searched for, so it must hold each of them.
 """
 
 import numpy as np
 
+from rclife.arrays import Floats, Sampled
+from rclife.case import Case, Value
 from rclife.case.checks.observations import event_age
 from rclife.case.schema.observations import Event
+from rclife.case.schema.parts import values_in
 from rclife.model.frame import Frame
 from rclife.model.solvers.protocol import Outline
 
@@ -23,7 +26,8 @@ def outline_of(
 ) -> Outline:
     """Return the outline of all rows, or of those of one variant up to a step.
 
-    It always solves the last step before each repair, and the steps of the observed events.
+    It always solves the last step before each repair, the steps of the observed events, and those
+    at which a load that follows the age turns.
     """
     case, ends = frame.case, np.array(frame.inputs.times)
     last, shares = (len(ends) - 1, _FOR_ALL) if step is None else (step, _FOR_A_ROW)
@@ -31,6 +35,7 @@ def outline_of(
     ages = [repair.time for each in frame.variants for repair in each.life.repairs]
     before = np.searchsorted(ends, np.array(ages) + _SAME_AGE) - 1
     steps = {round(share * last) for share in shares} | {*before[before < last].tolist()}
+    steps |= {turn for turn in _turns(frame.case, ends) if turn < last}
     for age in (event_age(event, case) for event in events):
         after = min(int(np.searchsorted(ends, age - _SAME_AGE)), len(ends) - 1)
         steps |= {after, after - int(ends[after] > age + _SAME_AGE)}
@@ -41,3 +46,20 @@ def outline_of(
     bases = (each.base for each in (frame.variants if events else [frame.variants[variant]]))
     variants = frozenset({variant, *bases})
     return Outline(solved, variants, None if events or place is None else (place,))
+
+
+def _turns(case: Case, ages: Floats) -> set[int]:
+    """Return the steps at which a formula of the age starts or stops rising or falling."""
+    dated = [value for value in values_in((case.loads, case.scenarios)) if value.names & case.dated]
+    known: dict[str, Sampled] = dict.fromkeys(case.dated, ages)
+    turns = set()
+    with np.errstate(all="ignore"):
+        for name, variable in case.variables.items() if dated else ():
+            if isinstance(variable, Value):
+                known[name] = variable.evaluate(known)
+            else:  # off the mean, which may be zero
+                known[name] = variable.distribution.mean + variable.distribution.std
+        for value in dated:
+            trend = np.sign(np.diff(np.broadcast_to(value.evaluate(known), ages.shape)))
+            turns |= {*np.flatnonzero(np.diff(trend, prepend=0.0)).tolist()}
+    return turns

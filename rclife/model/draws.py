@@ -112,7 +112,8 @@ class Draws:
 
     @property
     def renewals(self) -> list[Ints]:
-        """The coordinates of each load that returns, or (load, instant) for several that meet."""
+        """The coordinates of each load that returns, or (load, instant) for several that meet and
+        for one whose worst draw may be its least."""
         renewed = {name: at for name, at in self.places.items() if name in self.of_steps}
         by_count: dict[int, list[str]] = {}
         for name in self.processes.combined:
@@ -120,7 +121,14 @@ class Draws:
                 by_count.setdefault(renewed[name].size, []).append(name)
         meeting = [names for count, names in by_count.items() if count > FEW and len(names) > 1]
         joint = [np.array([renewed.pop(name) for name in names]) for names in meeting]
-        return [*renewed.values(), *joint]
+        tails = self.two_tailed
+        return [*(at[None] if name in tails else at for name, at in renewed.items()), *joint]
+
+    @property
+    def two_tailed(self) -> list[str]:
+        """The loads that return, and whose least draws may be their worst."""
+        returning = sorted(self.of_steps.intersection(self.random))
+        return [name for name in returning if self.random[name].is_two_tailed]
 
     def sources(self, value: Value) -> frozenset[str]:
         """Return the random variables on which a value depends, directly or not."""

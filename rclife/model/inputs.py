@@ -1,7 +1,7 @@
 """From standard normal points to the values of a case's variables."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -50,6 +50,8 @@ class Values:
         # By coordinate: the means that observations have moved.
         self._updated: Mapping[int, float] = {}
         self._combination: Combination | None = None
+        # The loads that take the least of their draws in that combination.
+        self._least: Collection[str] = ()
         # By coordinate: the draws of this step's loads, and the logarithms behind ranked ones.
         self._drawn: dict[int, Floats] = {}
         self._ranks: dict[int, Floats] = {}
@@ -88,7 +90,7 @@ class Values:
             return self.repeated(np.arange(self.size)[indices].size) if self.size > 1 else self
         some = np.arange(self.size)[indices]
         taken = Values(self.inputs, self._u.take(some, -1), self.step)
-        taken._combination = self._combination
+        taken._combination, taken._least = self._combination, self._least
         for ours, theirs in (self._lifelong, taken._lifelong), (self._this_step, taken._this_step):
             for key, x in ours.items():
                 theirs[key] = x.take(some, -1) if isinstance(x, np.ndarray) else x
@@ -111,6 +113,13 @@ class Values:
         """Return the same samples under one combination of this step's loads."""
         one = self.at_step(self.step)
         one._combination, one._drawn, one._ranks = combination, self._drawn, self._ranks
+        return one
+
+    def with_least(self, names: Collection[str]) -> "Values":
+        """Return the same combination, with the least draws of some loads for their largest."""
+        assert self._combination is not None
+        one = self.under(self._combination)
+        one._least = names
         return one
 
     def _compute(self, name: str, member: Where) -> Sampled:
@@ -140,14 +149,15 @@ class Values:
             draws = inputs.processes.draws_in(name, self.step) if one is None else one[name]
         if not draws:
             return np.full(self.size, inputs.random[name].absent)
+        worse = np.minimum if name in self._least else np.maximum
         if name in inputs.of_spots:
-            return functools.reduce(np.maximum, (self._field(name, member, at) for at in draws))
+            return functools.reduce(worse, (self._field(name, member, at) for at in draws))
         places = [inputs.place(name, member_of(member), draw) for draw in draws]
         if name not in inputs.of_steps:
             return self._draw(places[0])
         for place in set(places) - self._drawn.keys():
             self._drawn[place] = self._draw(place)
-        return functools.reduce(np.maximum, map(self._drawn.__getitem__, places))
+        return functools.reduce(worse, map(self._drawn.__getitem__, places))
 
     def _mean(self, name: str, where: Where, age: float) -> Sampled:
         inputs, member = self.inputs, member_of(where)

@@ -1,6 +1,7 @@
 """A frame under each combination of the loads of a step, and each arrangement of its patterns and
 vehicles: the worst one governs each check."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial, reduce
@@ -18,6 +19,8 @@ from rclife.model.solvers.protocol import Capacities, FrameSolver, Step
 _LEAST_BATCH = 1024
 # A call is repaid by samples that take so many times its fixed cost, and that fill some vectors.
 _REPAID, _FEWEST, _MOST = 24, 32, 2048
+# Of more loads with two tails, an outline takes only each alone and all together at their least.
+_MOST_TAILS = 3
 
 
 class Combinations:
@@ -38,14 +41,22 @@ class Combinations:
             checked = absent + present if carries else present
             distinct = {tuple(each[name] for name in names): each for each in checked}
             self._by_step.append(list(distinct.values()))
+        # An outline takes each choice of the loads that may be worst at their least.
+        tails = [
+            name for name in inputs.two_tailed if name in acting and (carries or name != raised)
+        ]
+        sizes = range(1, len(tails) + 1) if len(tails) <= _MOST_TAILS else (1, len(tails))
+        self._lows = [each for size in sizes for each in itertools.combinations(tails, size)]
         self._in_time = any(len(each) > 1 for each in self._by_step)
         self.per_step = len(self._arrangements) * sum(map(len, self._by_step)) / len(self._by_step)
 
     def instants(self, step: Step) -> list[Step]:
         """Return a step under each of its combinations."""
-        if not self._in_time or step.request.outline:
-            return [step]
         own = step.values
+        if step.request.outline:
+            return [step, *(step._replace(values=own.with_least(each)) for each in self._lows)]
+        if not self._in_time:
+            return [step]
         return [step._replace(values=own.under(each)) for each in self._by_step[own.step]]
 
     def arranged(self, step: Step) -> Iterator[Step]:

@@ -74,7 +74,7 @@ class LoadProcesses:
             loads[name].lasts and loads[name].maximum_over for name in self.combined
         )
         self._two_sided = {
-            name for name in self.combined if not (loads[name].is_load or loads[name].maximum_over)
+            name for name in self.combined if loads[name].reverses and not loads[name].maximum_over
         }
         self.pulses: dict[str, list[Pulse]] = {name: [] for name in self.combined}
         self._ends = case.time.ends if case.time and steps else [case.combined_period]

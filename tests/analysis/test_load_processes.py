@@ -149,6 +149,45 @@ def test_a_short_load_of_either_sign_has_both_its_extremes(text):
 
 
 @BOTH
+def test_a_short_load_with_a_small_mean_has_both_its_extremes_too(text):
+    settings = [EITHER_SIGN, "variables.W.mean=1 kN", "variables.S=-11 kN", "variables.R=52 kN"]
+    settings += ["limit_states.g.g=R - abs(S + W)"] * (text is FORMULA)
+    pf, error = counted(text, *settings, samples=2000)
+    assert abs(pf[-1] - 1 + (stats.norm.cdf(6.2) - stats.norm.cdf(-4.2)) ** 3652.5) < 3.5 * error
+
+
+@pytest.mark.slow
+def test_auto_finds_the_years_in_which_a_load_is_least():
+    settings = [EITHER_SIGN, "variables.W.lasts=1 year", "variables.S=-5 kN", "variables.R=55 kN"]
+    settings += ["limit_states.g.g=R - abs(S + W)", "time.end=20 year"]
+    last = rclife.run(parse_case(FORMULA, settings), jobs=1).reliability.rows()[-1]
+    assert last["status"] == "ok" and last["method"] == "importance"
+    assert last["pf"] == pytest.approx(20 * stats.norm.sf([5, 6]).sum(), rel=3.5 * last["cov"])
+
+
+@pytest.mark.parametrize(
+    ("snow", "draw"), [("-S", -6.0), ("-S * (1 + 9 * (t > 0.32 * life) * (t < 0.38 * life))", 0.0)]
+)
+def test_an_outline_fails_under_a_load_that_reverses_or_passes_in_one_year(snow, draw):
+    given = "EI: 5e4 kN*m^2, Mcr: 0.2 * R * arm, My: 0.9 * R * arm, Mu: R * arm"
+    problem = problem_of(
+        BEAM,
+        "analysis.model=lumped_damage",
+        f"sections.beam.given={{{given}, rotation_capacity: 0.02}}",
+        "variables.W={distribution: normal, mean: 0 kN, std: 30 kN, lasts: 1 year}",
+        "variables.S=20 kN",
+        f"loads.snow.0.Fy={snow}",
+        "time.end=40 year",
+    )
+    u, row = np.zeros((40, 1)), 39
+    u[6] = draw
+    for outline in problem.outlined(), problem.outlined(row):
+        assert outline is not problem and outline.signs(u)[row] <= 0
+    assert problem.signs(u)[5] > 0 >= problem.signs(u)[6]
+    assert [draws.shape for draws in problem.renewals] == [(1, 40)]
+
+
+@BOTH
 def test_a_short_load_whose_low_values_do_harm_is_refused(text):
     settings = ["variables.S={distribution: normal, mean: 40 kN, std: 9 kN, lasts: 1 day}"]
     settings += ["variables.W=160 kN", "method.samples=500"]

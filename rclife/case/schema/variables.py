@@ -123,6 +123,20 @@ class RandomVariable:
         return self.distribution.mean > 0 and self.dimension != TEMPERATURE
 
     @property
+    def reverses(self) -> bool:
+        """Whether it has no sense of its own, or a quarter of it may act the other way."""
+        low, high = (self.distribution.from_normal(u) for u in (-_FAR, _FAR))
+        return bool(-4 * low > high or not self.is_load)
+
+    @property
+    def is_two_tailed(self) -> bool:
+        """Whether its least pulses may fail a structure as its largest do: it has no sense of its
+        own, or it describes one pulse and its lower tail is at least half as long as the upper."""
+        low, median, high = (self.distribution.from_normal(u) for u in (-_FAR, 0.0, _FAR))
+        long = not self.maximum_over and 2 * (median - low) >= high - median
+        return bool(long or not self.is_load)
+
+    @property
     def period(self) -> float:
         """The time whose maximum the distribution describes; none is shorter than one pulse."""
         return max(self.maximum_over or 0.0, self.lasts or 0.0)
