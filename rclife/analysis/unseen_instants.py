@@ -44,9 +44,8 @@ def _drawn_by_maxima(inputs: Inputs) -> Iterator[str]:
         if variable is None or variable.maximum_over:
             continue
         several = any(each.rank or each.duration > 1.001 * variable.pulse for each in pulses)
-        lapses = any(each[name] == () for step in processes.combinations for each in step)
         least = any(each.is_least for each in pulses)
-        if several and not (lapses or least):
+        if several and not (name in processes.lapsing or least):
             yield name
 
 

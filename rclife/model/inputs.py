@@ -116,7 +116,7 @@ class Values:
         return one
 
     def with_least(self, names: Collection[str]) -> "Values":
-        """Return the same combination, with the least draws of some loads for their largest."""
+        """Return the same combination, with some loads at their least, which may be absence."""
         assert self._combination is not None
         one = self.under(self._combination)
         one._least = names
@@ -147,7 +147,8 @@ class Values:
         if name in inputs.of_steps:
             one = self._combination
             draws = inputs.processes.draws_in(name, self.step) if one is None else one[name]
-        if not draws:
+        lapses = name in self._least and name in inputs.processes.lapsing
+        if not draws or (lapses and not inputs.random[name].reverses):
             return np.full(self.size, inputs.random[name].absent)
         worse = np.minimum if name in self._least else np.maximum
         if name in inputs.of_spots:

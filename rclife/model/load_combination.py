@@ -19,7 +19,7 @@ from rclife.model.solvers.protocol import Capacities, FrameSolver, Step
 _LEAST_BATCH = 1024
 # A call is repaid by samples that take so many times its fixed cost, and that fill some vectors.
 _REPAID, _FEWEST, _MOST = 24, 32, 2048
-# Of more loads with two tails, an outline takes only each alone and all together at their least.
+# Of more loads that may help, an outline takes only each alone and all together at their least.
 _MOST_TAILS = 3
 
 
@@ -42,9 +42,8 @@ class Combinations:
             distinct = {tuple(each[name] for name in names): each for each in checked}
             self._by_step.append(list(distinct.values()))
         # An outline takes each choice of the loads that may be worst at their least.
-        tails = [
-            name for name in inputs.two_tailed if name in acting and (carries or name != raised)
-        ]
+        either = sorted(acting & inputs.processes.lapsing.union(inputs.two_tailed))
+        tails = [name for name in either if carries or name != raised]
         sizes = range(1, len(tails) + 1) if len(tails) <= _MOST_TAILS else (1, len(tails))
         self._lows = [each for size in sizes for each in itertools.combinations(tails, size)]
         self._in_time = any(len(each) > 1 for each in self._by_step)

@@ -100,6 +100,12 @@ class LoadProcesses:
         steps = range(len(self._ends))
         return name not in self.pulses or all(self.draws_in(name, k) == (k,) for k in steps)
 
+    @functools.cached_property
+    def lapsing(self) -> frozenset[str]:
+        """The short loads that some combination is without."""
+        every = (each for step in self.combinations for each in step)
+        return frozenset(name for each in every for name, draws in each.items() if not draws)
+
     @property
     def meet_often(self) -> bool:
         """Whether several loads meet at more instants than a search can visit one by one."""

@@ -46,6 +46,10 @@ limit_states: {g: {type: collapse}}
 analysis: {type: collapse, model: elastic, increase: wind}
 """
 )
+DAMAGING = (
+    "sections.beam.given={EI: 5e4 kN*m^2, Mcr: 0.2 * R * arm, My: 0.9 * R * arm, Mu: R * arm, "
+    "rotation_capacity: 0.02}"
+)
 BOTH = pytest.mark.parametrize("text", [FORMULA, BEAM], ids=["formula", "beam"])
 GRID = np.arange(0, 400, 0.05)
 
@@ -169,11 +173,10 @@ def test_auto_finds_the_years_in_which_a_load_is_least():
     ("snow", "draw"), [("-S", -6.0), ("-S * (1 + 9 * (t > 0.32 * life) * (t < 0.38 * life))", 0.0)]
 )
 def test_an_outline_fails_under_a_load_that_reverses_or_passes_in_one_year(snow, draw):
-    given = "EI: 5e4 kN*m^2, Mcr: 0.2 * R * arm, My: 0.9 * R * arm, Mu: R * arm"
     problem = problem_of(
         BEAM,
         "analysis.model=lumped_damage",
-        f"sections.beam.given={{{given}, rotation_capacity: 0.02}}",
+        DAMAGING,
         "variables.W={distribution: normal, mean: 0 kN, std: 30 kN, lasts: 1 year}",
         "variables.S=20 kN",
         f"loads.snow.0.Fy={snow}",
@@ -185,6 +188,22 @@ def test_an_outline_fails_under_a_load_that_reverses_or_passes_in_one_year(snow,
         assert outline is not problem and outline.signs(u)[row] <= 0
     assert problem.signs(u)[5] > 0 >= problem.signs(u)[6]
     assert [draws.shape for draws in problem.renewals] == [(1, 40)]
+
+
+@pytest.mark.parametrize("increase", ["wind", "null"])
+def test_an_outline_fails_without_a_short_load_that_helps(increase):
+    problem = problem_of(
+        BEAM,
+        f"analysis={{type: collapse, model: lumped_damage, increase: {increase}}}",
+        DAMAGING,
+        "variables.W.lasts=1 day",
+        "variables.S=80 kN",
+        "loads.snow.0.Fy=-S * t / life",
+        "loads.wind.0.Fy=W",
+        "time.end=40 year",
+    )
+    outline = problem.outlined(39)
+    assert outline is not problem and outline.signs(np.zeros((40, 1)))[39] <= 0
 
 
 @BOTH
@@ -203,11 +222,10 @@ def test_a_short_load_whose_low_values_do_harm_is_refused(text):
 @pytest.mark.parametrize("combined", [False, True])
 def test_a_frame_that_ages_is_checked_without_its_short_load(analysis, combined):
     """The wind lifts a beam whose weight grows to 1.5 G, and which carries 150 kN."""
-    given = "EI: 5e4 kN*m^2, Mcr: 0.2 * R * arm, My: 0.9 * R * arm, Mu: R * arm"
     pf, error = counted(
         BEAM,
         f"analysis={{type: collapse, {analysis}}}",
-        f"sections.beam.given={{{given}, rotation_capacity: 0.02}}",
+        DAMAGING,
         "variables.G={distribution: normal, mean: 90 kN, std: 8 kN}",
         "variables.S={distribution: lognormal, mean: 1 N, cov: 0.1, lasts: 5 year}"
         if combined

@@ -17,8 +17,8 @@ class Outline(NamedTuple):
     """A rough history, which may steer the sampling but never enters an estimate.
 
     Only some `steps` are solved. Each stands for the steps since the one before, and takes the
-    largest value that each load has in them; a load with two tails also takes its least. The
-    history ends with the last.
+    largest value that each load has in them; one that lapses or has two tails also takes its least.
+    The history ends with the last.
     """
 
     steps: tuple[int, ...]
