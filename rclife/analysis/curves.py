@@ -125,7 +125,8 @@ class Curves:
         for step in np.flatnonzero(before >= 0):
             direct = self._direct.get((whole.numbers[before[step]], whole.numbers[step]))
             if direct is not None and _is_sharper(direct, figures[:, step]):
-                figures[:, step] = direct
+                # However few of its failures were drawn, it is no likelier than all up to its end.
+                figures[:, step] = np.minimum(direct, max(whole.upper[step], direct[0]))
         begins = np.maximum(np.append(self._times, 0.0)[before], self.since(row))
         periods = (self._times - begins) / period
         with np.errstate(divide="ignore"):

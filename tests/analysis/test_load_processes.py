@@ -7,6 +7,7 @@ from scipy.special import ndtri
 
 import rclife
 from rclife.analysis.case_problem import CaseProblem
+from rclife.analysis.first_failures import FirstFailures
 from rclife.case import parse_case
 from rclife.errors import InputError
 from rclife.model.inputs import Inputs
@@ -243,6 +244,14 @@ def test_a_short_load_that_only_swells_the_raised_load_is_not_refused():
     settings += ["variables.W=60 kN", "loads.snow.0.at=0.01", "analysis.increase=[snow, wind]"]
     result = rclife.run(parse_case(BEAM, [*settings, "method.samples=500"]), jobs=1)
     assert result.reliability.columns["pf"][-1] < 1e-6
+
+
+def test_a_year_with_few_failures_is_bounded_by_all_the_years_up_to_it(monkeypatch):
+    sharp = FirstFailures.figures
+    monkeypatch.setattr(FirstFailures, "figures", lambda self: sharp(self) * [[1], [1], [1e3]])
+    result = rclife.run(parse_case(FORMULA, ["variables.R=250 kN", "method.samples=8000"]), jobs=1)
+    yearly, whole = result.tables["annual"].columns, result.reliability.columns
+    assert max(yearly["pf"]) < max(yearly["pf_upper"]) <= whole["pf_upper"][-1] < 1e-3
 
 
 def test_storms_of_hours_over_a_century_take_one_draw_a_step():
