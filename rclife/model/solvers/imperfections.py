@@ -42,6 +42,7 @@ class Imperfections:
     def __init__(self, frame: Frame, linear: LinearModel, runs: Sequence[Run], bow: Floats) -> None:
         assert frame.case.plan.imperfection is not None
         self._keys, self._linear, mesh = frame.case.plan.imperfection, linear, frame.mesh
+        self._raised_size = frame.loads.raised_size
         self._run_of, spans = np.zeros(len(mesh.spans), np.int64), np.zeros(2 * mesh.element_count)
         for number, run in enumerate(runs):
             self._run_of[mesh.member[run.ends // 2]], spans[run.ends] = number, run.places[-1]
@@ -94,7 +95,9 @@ class Imperfections:
         # Plain sums, since the rounding of a matrix product depends on the batch.
         amounts = self._linear.amounts(step, 1.0)
         needed = self._weakest.directions(amounts, held) if self._weakest else 0.0
-        amounts[self._raised] *= 0.0 if held else self._scale[step.arrangement]
+        # A sample's own size of the raised load cancels, so that scaling that load is exact.
+        scale = self._scale[step.arrangement] / self._raised_size(values)
+        amounts[self._raised] *= 0.0 if held else scale
         for unit, amount in zip(self._work.T, amounts, strict=True):
             work += np.outer(unit, amount)
         eccentricities = {id(s): squash_eccentricity(s) for s in distinct_sections(sections)}
