@@ -121,7 +121,9 @@ def _note_station(
         progress.reached[i] = max(curvature, progress.reached[i])
         progress.standing[i] = standing
         spare = (1 - curvature / search.corner[i]) * (1 / _NEAR_RUPTURE)
-        progress.weight[i] = max(min(progress.weight[i], standing, spare), 0.0)
+        # The corner of a curve that has ended is that of a station which it never reached.
+        lowest = max(min(progress.weight[i], standing, spare), 0.0)
+        progress.weight[i] = lowest if progress.running[i] > 0 else progress.weight[i]
 
         core, old_core = top - curvature * outline.inset[i], progress.core[i]
         neutral_axis, old_axis = top / curvature if curvature > 0 else FAR, point.neutral_axis[i]

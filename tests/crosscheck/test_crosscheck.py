@@ -29,6 +29,7 @@ def test_the_routes_agree(seed, route):
     [
         pytest.param(306, "patterns", id="the order of the arrangements turns no imperfection"),
         pytest.param(194, "solvers", id="the size of the raised load turns no imperfection"),
+        pytest.param(331, "time_steps", id="a section's curve does not depend on its batch"),
         pytest.param(1106, "time_steps", id="a softening hinge does not end a carried history"),
     ],
 )
