@@ -57,5 +57,6 @@ limit_states:
   bending: {type: bending, members: beams, model_error: Er}
   shear: {type: shear, members: beams, model_error: Er}
 analysis: {type: settlement}
-method: {type: monte_carlo, samples: 200000}
+# The paper's 200,000 plain samples (--method monte_carlo) cannot show a β above 4.4.
+method: {type: auto}
 targets: {bending: 3.8, shear: 3.8}

@@ -20,5 +20,4 @@ scenarios:
 limit_states:
   columns: {type: bending, members: columns, model_error: Er}
 analysis: {creep: 1.5, largest_settlement: [A0, B0]}
-method: {samples: 100000}
 targets: {shear: null}

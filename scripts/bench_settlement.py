@@ -25,9 +25,10 @@ MODELS = ("elastic", "plastic", "lumped_damage")
 
 def shipped_run() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        run = ("run", CASE, "-o", Path(folder, "out.h5"))
+        run = ("run", CASE, "--method", "monte_carlo", "-o", Path(folder, "out.h5"))
         wall_seconds(*run, "--samples", 100)  # compiles, if need be
-        print(f"7 scenarios, 200,000 samples, start-up included: {wall_seconds(*run):.1f} s")
+        seconds = wall_seconds(*run, "--samples", 200_000)
+        print(f"7 scenarios, 200,000 samples, start-up included: {seconds:.1f} s")
 
 
 class IrregularFrame:

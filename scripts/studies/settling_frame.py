@@ -29,7 +29,7 @@ TABLE_5 = {
 
 
 def repeat(study: Study) -> None:
-    samples = f"method.samples={study.either(200_000, 5000)}"
+    samples = f"method={{type: monte_carlo, samples: {study.either(200_000, 5000)}}}"
     runs = {"hogging": study.run("settlement_frame", samples, *HOGGING)}
     if not study.quick:
         runs["both signs"] = study.run("settlement_frame", samples, *BENDING)

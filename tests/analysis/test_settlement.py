@@ -191,7 +191,7 @@ def test_the_form_table_of_the_settling_frame():
 
 
 def test_sure_failures_are_bounded_and_count_as_lost():
-    result = rclife.run(load_case(FRAME, ["method.samples=5000"]), jobs=1)
+    result = rclife.run(load_case(FRAME, ["method={type: monte_carlo, samples: 5000}"]), jobs=1)
     keys = {"limit_state": "bending", "scenario": "P2-50"}
     sure = find(result.reliability, location="B1-C1@C1", **keys)
     assert (sure["pf"], sure["beta"], sure["pf_upper"]) == (1, None, 1)
