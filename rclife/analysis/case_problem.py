@@ -70,6 +70,7 @@ class CaseProblem(Problem):
         self.periods = self._periods.pairs if self._periods else None
         self.judged = self._periods.judged if self._periods else None
         self.renewals = inputs.renewals
+        self.two_tailed = [int(inputs.places[name][0]) for name in inputs.two_tailed]
         self._scales = self._pilot_scales()
         self._modes = CaseModes(inputs, self.labels, self._slices(), self._systems, self._scales)
         self.mode_counts = self._modes.counts

@@ -62,6 +62,8 @@ class Problem(ABC):
     periods: Ints | None = None
     # For each variable that is drawn anew at each step, its coordinates.
     renewals: Sequence[Ints] = ()
+    # The first draw of each of those loads whose worst draw may be its least.
+    two_tailed: Sequence[int] = ()
     # Plain samples that `tally` must see, whatever the method, for the model's own counts.
     tally_samples: int = 0
     # The least samples that repay the fixed cost of one call of `margins`, and of `tally`.

@@ -12,6 +12,7 @@ from rclife.case import parse_case
 from rclife.errors import InputError
 from rclife.model.inputs import Inputs
 from rclife.model.load_processes import GROUPING_ERROR
+from rclife.probability.methods.integrand import integrand_of
 from rclife.probability.variables.worst_instant import place_worst_instant
 from scripts.check_short_loads import error as grouping_error
 
@@ -189,6 +190,13 @@ def test_an_outline_fails_under_a_load_that_reverses_or_passes_in_one_year(snow,
         assert outline is not problem and outline.signs(u)[row] <= 0
     assert problem.signs(u)[5] > 0 >= problem.signs(u)[6]
     assert [draws.shape for draws in problem.renewals] == [(1, 40)]
+
+
+@pytest.mark.parametrize(("mean", "shape"), [("0 kN", (1, 10)), ("40 kN", (10,))])
+def test_a_load_keeps_its_two_tails_beside_one_that_is_integrated_out(mean, shape):
+    snow = f"variables.S={{distribution: normal, mean: {mean}, std: 9 kN, maximum_over: 1 year}}"
+    integrand = integrand_of(problem_of(BEAM, snow))
+    assert integrand.integrates_load and [draws.shape for draws in integrand.renewals] == [shape]
 
 
 @pytest.mark.parametrize("increase", ["wind", "null"])

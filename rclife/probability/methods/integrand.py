@@ -186,8 +186,11 @@ def _without(problem: Problem, load: Ints) -> list[Ints]:
     """Return the other loads' draws, in the coordinates that are left without one load."""
     groups = (np.atleast_2d(draws) for draws in problem.renewals)
     others = (draws[~np.isin(draws[:, 0], load)] for draws in groups)
-    shifted = (draws - np.searchsorted(load, draws) for draws in others if len(draws))
-    return [draws[0] if len(draws) == 1 else draws for draws in shifted]
+    left = (
+        draws[0] if len(draws) == 1 and draws[0, 0] not in problem.two_tailed else draws
+        for draws in others
+    )
+    return [draws - np.searchsorted(load, draws) for draws in left if len(draws)]
 
 
 def integrand_of(problem: Problem) -> Integrand:
