@@ -121,8 +121,11 @@ class _FramePoints:
         size = np.where(drawn > 0, drawn / inputs.mean_of[load.name], np.nan)
         found, highest = self._solve(problem.history.solver, others), problem.frame.factors[-1]
         if not problem.frame.law.yields:
-            # Past its end an elastic path gives only a lower bound, which serves unless it fails.
-            found[found > highest * np.fmax(ELASTIC_REACH, size)] = np.nan
+            # Past its end an elastic path gives only a lower bound, which serves unless it makes
+            # the whole frame fail.
+            located = np.array([[location is not None] for _, location in problem.frame.places])
+            serves = located | (found > highest * size)
+            found[serves & (found > highest * ELASTIC_REACH)] = np.nan
         return found / size
 
     def _solve(self, solver: FrameSolver, values: Values) -> Floats:
