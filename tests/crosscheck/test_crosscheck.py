@@ -13,14 +13,9 @@ from scripts.crosscheck import routes
 from scripts.crosscheck.checking import ROUND, check
 from scripts.crosscheck.judging import Finding
 
-# Disagreements that are not mended. `make crosscheck` still runs them, and fails.
-OPEN = {(20, "parts"): "one sample's load dips by just the 3% that makes a first peak the last"}
-
 
 @pytest.mark.parametrize(("seed", "route"), list(enumerate(ROUND)))
 def test_the_routes_agree(seed, route):
-    if reason := OPEN.get((seed, route)):
-        pytest.xfail(reason)
     assert check(route, seed).disagreements == []
 
 
