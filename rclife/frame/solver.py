@@ -285,7 +285,8 @@ class Solver:
         size = min(self.elements.mesh.element_count / _LARGE_FRAME, 1.0)
         smoothness = 0.0 if options.record else max(size, curved)
         leniency = max(_MOST_LENIENCY * smoothness / refinement, 1.0)
-        smooth = options.law.form == interface.DAMAGE_LAW and not options.record
+        # In the long steps of a large frame, some hinge is always at a corner.
+        smooth = options.law.form == interface.DAMAGE_LAW and not options.record and leniency <= 1
         return Settings(
             law=options.law.form,
             shear_spans=softens or bool((self._columns[0] == interface.CAPACITY_EVENT).any()),

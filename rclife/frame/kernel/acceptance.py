@@ -7,6 +7,7 @@ from rclife.frame.kernel import interface
 from rclife.frame.kernel.constants import place_of, rotation_constant
 from rclife.frame.kernel.events import accept_events, measure_events, shear_into
 from rclife.frame.kernel.interface import EventFunctions, Frame, Sections, Settings
+from rclife.frame.kernel.last_correction import is_brisk
 from rclife.frame.kernel.simd import (
     Lanes,
     Mask,
@@ -296,7 +297,7 @@ def accept(
     level &= path.step * settings.refinement > 0.1
     # Under the other laws, measures are too far from straight for an event to be foreseen.
     foresees = (drop < 0) & (path.step > 2 * PROBE) if settings.last_correction > 0 else nowhere()
-    least_steps = where(foresees, -settings.event_reach / drop, math.inf)
+    least_steps = where(foresees & is_brisk(work, settings), -settings.event_reach / drop, math.inf)
     fatal_share, brittle, nearing = accept_events(
         work, events, lanes, level, steps_left, least_steps
     )

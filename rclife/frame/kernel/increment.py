@@ -20,7 +20,7 @@ from rclife.frame.kernel.interface import (
     Settings,
     StateVariables,
 )
-from rclife.frame.kernel.last_correction import correct_last
+from rclife.frame.kernel.last_correction import correct_last, is_brisk
 from rclife.frame.kernel.reference import by_reference
 from rclife.frame.kernel.simd import LANES, Lanes, every, first_lane, load, nowhere, some
 from rclife.frame.kernel.stepping import move, predict
@@ -93,7 +93,7 @@ def _follow(
             buckled = nowhere()
         solve(work, frame, settings)
         close = running & ~exact & (error < 2 * settings.last_correction)
-        close &= path.iterations < _FEW_ITERATIONS
+        close &= (path.iterations < _FEW_ITERATIONS) & is_brisk(work, settings)
         if settings.second_order:
             close &= ~path.indefinite | path.was_indefinite & (path.now < path.peak)
         if some(close):

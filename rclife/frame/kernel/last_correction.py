@@ -13,6 +13,14 @@ from rclife.frame.kernel.workspace import Moving, Work
 
 # The share of its yield moment by which a correction may take a hinge past yield or unloading.
 _PAST_CORNER = 5e-3
+# A path of more steps is probably creeping along a corner, and needs each step confirmed.
+_USUAL_STEPS = 50
+
+
+@inline
+def is_brisk(work: Work, settings: Settings) -> Mask:
+    """Tell which lanes may still take shortcuts."""
+    return work.paths[0].steps < _USUAL_STEPS * settings.refinement
 
 
 @inline
