@@ -38,7 +38,8 @@ def small_case(name: str) -> rclife.Case:
 def stored_part(result: rclife.Result) -> rclife.Result:
     """Leave out the model, which is input, and sequences, whose symmetric ties rounding breaks."""
     tables = {name: table for name, table in result.tables.items() if name != "sequences"}
-    return replace(result, tables=tables, model={})
+    warnings = tuple(warning.replace(f"{ROOT}/", "") for warning in result.warnings)
+    return replace(result, tables=tables, model={}, warnings=warnings)
 
 
 def renew(name: str) -> str:
