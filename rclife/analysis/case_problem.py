@@ -10,6 +10,7 @@ import numpy as np
 
 from rclife.analysis.case_modes import CaseModes, Combination
 from rclife.analysis.formulas import Formulas, both, either
+from rclife.analysis.helping_loads import find_reliefs
 from rclife.analysis.periods import Periods
 from rclife.analysis.rows import Row, grid_rows, histories, nested_rows, require_room
 from rclife.analysis.shortcuts import check_integration
@@ -69,12 +70,16 @@ class CaseProblem(Problem):
         self._periods = Periods(case, self.labels) if case.time else None
         self.periods = self._periods.pairs if self._periods else None
         self.judged = self._periods.judged if self._periods else None
-        self.renewals = inputs.renewals
-        self.two_tailed = [int(inputs.places[name][0]) for name in inputs.two_tailed]
         self._scales = self._pilot_scales()
         self._modes = CaseModes(inputs, self.labels, self._slices(), self._systems, self._scales)
         self.mode_counts = self._modes.counts
         self.conditional = self._conditional() if parts else None
+        self._helping = frozenset[str]()
+        self.reliefs = find_reliefs(self)
+        self._helping = inputs.of_steps & {relief.load for relief in self.reliefs}
+        tails = sorted(self._helping.union(inputs.two_tailed))
+        self.renewals = inputs.renewals(tails)
+        self.two_tailed = [int(inputs.places[name][0]) for name in tails]
 
     def margins(self, u: Floats) -> Floats:
         return self._with_systems(self._components(u))
@@ -82,10 +87,18 @@ class CaseProblem(Problem):
     def signs(self, u: Floats) -> Floats:
         return self._with_systems(self._components(u, signs=True))
 
-    def outlined(self, row: int | None = None) -> Problem:
+    def without(self, load: str) -> Problem:
+        """Return the margins with one load absent. Nothing else of the copy may be used."""
+        other = copy.copy(self)
+        other.parts = [p.without(load) if isinstance(p, Formulas) else p for p in self.parts]
+        if self.frame:
+            other.parts[0] = self.frame.without(load)
+        return other
+
+    def outlined(self, row: int | None = None) -> "CaseProblem":
         if not (self.frame and self.frame.metered):
             return self
-        part = self.frame.in_outline(self._outline(self.frame, row))
+        part = self.frame.in_outline(self._outline(self.frame, row)._replace(helping=self._helping))
         if part is self.frame:
             return self
         rough = copy.copy(self)

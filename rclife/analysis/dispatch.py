@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rclife.analysis.helping_loads import relief_warnings
 from rclife.analysis.observations.updating import apply_observations, updated_estimates
 from rclife.analysis.rows import Row
 from rclife.analysis.run import Run
@@ -82,7 +83,7 @@ def describe(case: Case) -> dict[str, Table]:
 def _assess(run: Run) -> tuple[Table, str]:
     """Return the reliability table, and why part of it is missing."""
     failure = ""
-    run.warnings += check_instants(run.problem)
+    run.warnings += [*check_instants(run.problem), *relief_warnings(run.problem)]
     if run.update:
         run.prior, run.estimates = updated_estimates(run)
     else:

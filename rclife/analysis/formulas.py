@@ -1,5 +1,6 @@
 """Limit states that are formulas."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import groupby
@@ -86,6 +87,13 @@ class Formulas(Problem):
         for step in range(1, margins.shape[1]):
             margins[:, step] = either(margins[:, step - 1], margins[:, step])
         return self._clock.by_row(margins)
+
+    def without(self, load: str) -> "Formulas":
+        """Return the margins with one load absent. Nothing else of the copy may be used."""
+        other = copy.copy(self)
+        other._inputs = self._inputs.without(load)
+        other._at_once = self._at_once and AllCombinations(other._inputs)
+        return other
 
     def margins_in(self, step: int, u: Floats) -> Floats:
         margins = self._least(u, self._formulas)

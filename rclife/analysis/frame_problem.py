@@ -129,6 +129,12 @@ class FrameProblem(Problem):
             rough.conditional = _GivenCapacities(rough, self.history.load)
         return rough
 
+    def without(self, load: str) -> "FrameProblem":
+        """Return the margins with one load absent. Nothing else of the copy may be used."""
+        other = copy.copy(self)
+        other.inputs, other._returning = self.inputs.without(load), None
+        return other
+
     @property
     def places(self) -> slice | list[int]:
         """The places whose rows are filled in. An outline leaves the others safe."""

@@ -110,10 +110,9 @@ class Draws:
         """The coordinates of the draws that are values, and last for life."""
         return [at for at, draw in enumerate(self.draws) if draw.step is None and not draw.common]
 
-    @property
-    def renewals(self) -> list[Ints]:
-        """The coordinates of each load that returns, or (load, instant) for several that meet and
-        for one whose worst draw may be its least."""
+    def renewals(self, tails: Collection[str]) -> list[Ints]:
+        """Return the coordinates of each load that returns, or (load, instant) for several that
+        meet and for those in `tails`, whose worst draw may be their least."""
         renewed = {name: at for name, at in self.places.items() if name in self.of_steps}
         by_count: dict[int, list[str]] = {}
         for name in self.processes.combined:
@@ -121,7 +120,6 @@ class Draws:
                 by_count.setdefault(renewed[name].size, []).append(name)
         meeting = [names for count, names in by_count.items() if count > FEW and len(names) > 1]
         joint = [np.array([renewed.pop(name) for name in names]) for names in meeting]
-        tails = self.two_tailed
         return [*(at[None] if name in tails else at for name, at in renewed.items()), *joint]
 
     @property

@@ -1,7 +1,9 @@
 """From standard normal points to the values of a case's variables."""
 
+import copy
 import functools
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from rclife.model.load_processes import Combination
 from rclife.model.normals import CorrelatedDraws
 from rclife.model.pits import Pit
 from rclife.model.variation import Spot, Where, member_of
+from rclife.probability.variables.distributions import Constant
 
 
 class Inputs(CorrelatedDraws):
@@ -26,6 +29,14 @@ class Inputs(CorrelatedDraws):
     def values(self, u: Floats) -> "Values":
         """Return the values at points (dimension, n)."""
         return Values(self, u)
+
+    def without(self, load: str) -> "Inputs":
+        """Return the same draws, but with one load absent in all of its own."""
+        others, absent = copy.copy(self), Constant(self.random[load].absent)
+        others.draws = [
+            replace(d, distribution=absent) if d.name == load else d for d in self.draws
+        ]
+        return others
 
     def means(self, updated: Mapping[int, float] | None = None) -> "Values":
         """Return a batch of one, at the means; `updated` replaces those of some draws."""

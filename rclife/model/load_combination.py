@@ -41,19 +41,17 @@ class Combinations:
             checked = absent + present if carries else present
             distinct = {tuple(each[name] for name in names): each for each in checked}
             self._by_step.append(list(distinct.values()))
-        # An outline takes each choice of the loads that may be worst at their least.
-        either = sorted(acting & inputs.processes.lapsing.union(inputs.two_tailed))
-        tails = [name for name in either if carries or name != raised]
-        sizes = range(1, len(tails) + 1) if len(tails) <= _MOST_TAILS else (1, len(tails))
-        self._lows = [each for size in sizes for each in itertools.combinations(tails, size)]
+        self._acting = acting if carries else acting - {raised}
+        self._tails = inputs.processes.lapsing.union(inputs.two_tailed)
         self._in_time = any(len(each) > 1 for each in self._by_step)
         self.per_step = len(self._arrangements) * sum(map(len, self._by_step)) / len(self._by_step)
 
     def instants(self, step: Step) -> list[Step]:
         """Return a step under each of its combinations."""
         own = step.values
-        if step.request.outline:
-            return [step, *(step._replace(values=own.with_least(each)) for each in self._lows)]
+        if outline := step.request.outline:
+            lows = _choices(sorted(self._acting & (self._tails | outline.helping)))
+            return [step, *(step._replace(values=own.with_least(each)) for each in lows)]
         if not self._in_time:
             return [step]
         return [step._replace(values=own.under(each)) for each in self._by_step[own.step]]
@@ -65,6 +63,12 @@ class Combinations:
     def steps(self, step: Step) -> Iterator[Step]:
         """Yield a step under each of its combinations and arrangements."""
         return (one for instant in self.instants(step) for one in self.arranged(instant))
+
+
+def _choices(loads: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    """Yield the sets of loads that an outline takes at their least together."""
+    for size in range(1, len(loads) + 1) if len(loads) <= _MOST_TAILS else (1, len(loads)):
+        yield from itertools.combinations(loads, size)
 
 
 class WorstCombination:

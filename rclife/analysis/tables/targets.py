@@ -14,6 +14,7 @@ from rclife.analysis.criteria import (
     load_periods,
     presumes_survival,
 )
+from rclife.analysis.helping_loads import relief_doubt
 from rclife.analysis.rows import fresh_starts, headline_rows
 from rclife.analysis.run import Run
 from rclife.case.schema.observations import Event
@@ -57,10 +58,11 @@ def is_on_frame(run: Run, limit_state: str) -> bool:
     return not run.case.with_parts(limit_state).keys().isdisjoint(run.case.frame_limit_states)
 
 
-def omission_of(run: Run, number: int) -> str | None:
-    """Say which observed state a row leaves out, if any."""
+def omission_of(run: Run, number: int, criterion: Criterion) -> str | None:
+    """Say what a row leaves out that a verdict needs: an observed state, or a load's absence."""
     row = run.rows[number]
-    return run.omissions.get(row.scenario) if is_on_frame(run, row.limit_state) else None
+    state = run.omissions.get(row.scenario) if is_on_frame(run, row.limit_state) else None
+    return state or relief_doubt(run.problem, row, criterion.required)
 
 
 def highest_target(inputs: Inputs, limit_state: str) -> float | None:
@@ -104,7 +106,7 @@ def _line(run: Run, number: int, criterion: Criterion) -> Line:
     if _is_ruled_out(run, number, criterion):
         reason = f"the observed survival leaves no way to fail; {RETURNING}"
         criterion = criterion.never_met(criterion.reason or reason)
-    if omission := omission_of(run, number):
+    if omission := omission_of(run, number, criterion):
         criterion = criterion.never_met(omission)
     row, word = run.rows[at], criterion.verdict(pf, lower, upper, trusted)
     # A method that finds β first has it where pf rounds to 0 or 1.

@@ -40,8 +40,9 @@ def _totals(run: Run, grid: ScenarioGrid, group: str) -> Iterator[Line]:
         for criterion in criteria_of(run.case, limit_state) if location is None else ():
             figures = pf[at], lower[at], upper[at]
             partial = group in run.partial_groups and is_on_frame(run, limit_state)
-            if partial or any(omission_of(run, n) for n in grid.rows[weights[0] > 0, at]):
-                criterion = criterion.never_met("an observed state is left out")
+            rows = grid.rows[weights[0] > 0, at]
+            if partial or any(omission_of(run, number, criterion) for number in rows):
+                criterion = criterion.never_met("a state is left out")
             if run.case.time:
                 figures = _worst_period(run, grid.rows[:, at], weights, criterion)
             word, beta = criterion.verdict(*figures, trusted[at]), index_of(figures[0])

@@ -56,14 +56,14 @@ def _is_written(case: Case, *field: str) -> bool:
     return True
 
 
-def _entry_of(case: Case, variable: str) -> str:
+def entry_of(case: Case, variable: str) -> str:
     """Return the name under which a variable's keys are written: a preset may have split it."""
     return variable if _is_written(case, "variables", variable) else variable.removesuffix("_peak")
 
 
 def _variable_keys(case: Case, variable: str, keys: tuple[str, ...], reason: str) -> Unread:
     """Yield those of a variable's keys that are written."""
-    fields = (("variables", _entry_of(case, variable), key) for key in keys)
+    fields = (("variables", entry_of(case, variable), key) for key in keys)
     return ((field, reason) for field in fields if _is_written(case, *field))
 
 
@@ -334,7 +334,7 @@ def _probabilities(case: Case) -> Unread:
             yield from _variable_keys(case, name, of_scatter, "a pushover is at the means")
         return
     for name, variable in case.random_variables.items():
-        entry = _entry_of(case, name)
+        entry = entry_of(case, name)
         lasts = _is_written(case, "variables", entry, "lasts")
         if lasts and variable.maximum_over and name not in case.combined_loads:
             reason = "it is combined with no other load that returns, so its maximum is used"

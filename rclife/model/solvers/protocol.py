@@ -17,14 +17,15 @@ class Outline(NamedTuple):
     """A rough history, which may steer the sampling but never enters an estimate.
 
     Only some `steps` are solved. Each stands for the steps since the one before, and takes the
-    largest value that each load has in them; one that lapses or has two tails also takes its least.
-    The history ends with the last.
+    largest value that each load has in them; one that lapses, has two tails or is `helping` also
+    takes its least. The history ends with the last.
     """
 
     steps: tuple[int, ...]
     # The variants and the places that are wanted. None is all of them.
     variants: frozenset[int] | None = None
     places: tuple[int, ...] | None = None
+    helping: frozenset[str] = frozenset()
 
 
 class Request(NamedTuple):
