@@ -1,12 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test bench validate renew lowest crosscheck
+.PHONY: run test bench validate renew lowest crosscheck bytecode
 
 run: .venv/.installed
 	$(BIN)/rclife run cases/vecchio_frame.yaml
 
-test: .venv/.installed-test
+test: .venv/.installed-test bytecode
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -14,7 +14,7 @@ test: .venv/.installed-test
 	$(BIN)/pytest -q -n 2
 
 # ONLY=frame runs scripts/bench_frame.py alone.
-bench: .venv/.installed-peers
+bench: .venv/.installed-peers bytecode
 	@for script in scripts/bench_$(or $(ONLY),*).py; do echo "== $$script"; $(BIN)/python $$script || exit 1; done
 
 # DATA is the folder of laboratory tables.
@@ -22,7 +22,7 @@ validate: .venv/.installed-peers
 	$(BIN)/python scripts/validate.py $(DATA)
 
 # The slow tests, and routes that must agree on random cases. CASES=200 runs fewer.
-crosscheck: .venv/.installed-test
+crosscheck: .venv/.installed-test bytecode
 	$(BIN)/pytest -q -n 2 -m slow
 	$(BIN)/python -m scripts.crosscheck $(CASES)
 
@@ -32,6 +32,11 @@ lowest: .venv/.installed
 
 renew: .venv/.installed
 	$(BIN)/python scripts/renew_results.py
+
+# As pip does for any installation but an editable one. Where Python may not write its own, each
+# command would otherwise spend half a second on the sources.
+bytecode: | $(BIN)/python
+	@$(BIN)/python -m compileall -q rclife
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

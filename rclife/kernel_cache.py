@@ -23,6 +23,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 from platformdirs import user_cache_path
 
@@ -40,7 +41,8 @@ class KernelCache(NullCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled function, or None if numba has to compile it."""
-        context.refresh()
+        # Only compiling needs all of numba's library, whose loading takes 0.15 s.
+        rtsys.initialize(context)
         path = self._path(signature, context.codegen())
         with suppress(OSError):
             stored = path.read_bytes()

@@ -6,7 +6,7 @@ An answer is found by the whole content of its arguments, so it can never be a s
 import functools
 import hashlib
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar, cast
@@ -14,7 +14,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
 
-_MOST_BYTES = 64 << 20
+_MOST_BYTES, _MOST_SEEN = 64 << 20, 64
 _active: ContextVar["Memo | None"] = ContextVar("memo", default=None)
 
 
@@ -22,8 +22,10 @@ class Memo:
     """A store of bounded size, which starts again when it is full and in each process."""
 
     def __init__(self) -> None:
-        self._answers: dict[bytes, Any] = {}
+        self._answers: dict[Hashable, Any] = {}
         self._bytes = 0
+        # By identity: an argument that cannot change, which is kept alive here, and its digest.
+        self._seen: dict[int, tuple[object, bytes]] = {}
 
     def __reduce__(self) -> tuple[type["Memo"], tuple[()]]:
         return Memo, ()
@@ -36,21 +38,36 @@ class Memo:
             yield
         finally:
             _active.reset(token)
+            self._seen = {}
 
-    def answer(self, question: object, work_out: Callable[[], Answer]) -> Answer:
-        key = hashlib.sha256(pickle.dumps(question)).digest()
+    def answer(
+        self, function: Callable[..., Answer], args: tuple[Any, ...], kwargs: dict[str, Any]
+    ) -> Answer:
+        key = function, *kwargs, *map(self._digest, (*args, *kwargs.values()))
         if (found := self._answers.get(key)) is None:
-            # The steps on the way to an answer need not be kept as well.
-            token = _active.set(None)
-            try:
-                found = work_out()
-            finally:
-                _active.reset(token)
-            size = len(pickle.dumps(found))
+            found = function(*args, **kwargs)
+            size = _size(found)
             if self._bytes + size > _MOST_BYTES:
                 self._answers, self._bytes = {}, 0
             self._answers[key], self._bytes = found, self._bytes + size
         return cast(Answer, found)
+
+    def _digest(self, argument: object) -> bytes:
+        """An argument may give a `memo_key`: the part of it that decides all the rest."""
+        if seen := self._seen.get(id(argument)):
+            return seen[1]
+        digest = hashlib.sha256(pickle.dumps(getattr(argument, "memo_key", argument))).digest()
+        if getattr(getattr(argument, "__dataclass_params__", None), "frozen", False):
+            if len(self._seen) >= _MOST_SEEN:
+                del self._seen[next(iter(self._seen))]
+            self._seen[id(argument)] = argument, digest
+        return digest
+
+
+def _size(answer: object) -> int:
+    arrays: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(answer, 5, buffer_callback=arrays.append)
+    return len(rest) + sum(memoryview(array).nbytes for array in arrays)
 
 
 def remembered(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
@@ -60,7 +77,6 @@ def remembered(function: Callable[Arguments, Answer]) -> Callable[Arguments, Ans
     def recall(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Answer:
         if (memo := _active.get()) is None:
             return function(*args, **kwargs)
-        question = function.__module__, function.__qualname__, args, kwargs
-        return memo.answer(question, lambda: function(*args, **kwargs))
+        return memo.answer(function, args, kwargs)
 
     return recall

@@ -1,13 +1,15 @@
 """From a case to its result: the analysis, the checkpoint and the file."""
 
+import functools
 import hashlib
 import logging
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from rclife.analysis.dispatch import analyse, describe
 from rclife.analysis.tables.variables import variable_notes, variable_warnings
@@ -49,8 +51,14 @@ def run_case(case: Case, executor: Executor, for_report: bool = False) -> Result
     """Analyse a case; `for_report`, also search for its likeliest failure."""
     keep_freed_memory()
     # Threads would change the rounding of matrix products, and so a run's last digits.
-    with located(case), threadpool_limits(1):
+    with located(case), _thread_pools(len(sys.modules)).limit(limits=1):
         return analyse(case, executor, for_report)
+
+
+@functools.lru_cache(1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """The search for them is repeated only after an import, which may have brought another."""
+    return ThreadpoolController()
 
 
 def run_to_file(

@@ -17,11 +17,13 @@ from rclife.concrete.section import Section
 from rclife.errors import InputError
 from rclife.frame.laws import LAWS
 from rclife.frame.solver import Record
+from rclife.memo import remembered
 from rclife.model.arrangements import Arrangement
 from rclife.model.checks import Checks
 from rclife.model.frame import Frame
 from rclife.model.governing import at_means
 from rclife.model.inputs import Inputs, Values
+from rclife.model.reference_load import ReferenceLoad, Scaled, reference_load
 from rclife.model.solvers.outcome import Outcome
 from rclife.model.solvers.path_following import PathFollowing
 from rclife.model.solvers.protocol import Step
@@ -46,10 +48,14 @@ _GENTLE_KINK, _KINKS_OF_ARCH = 0.234, 3
 
 
 class _Trial(NamedTuple):
-    frame: Frame
     collapse: float
     record: Record | None
     start: float
+
+    def of_own_load(self, scaled: Scaled) -> "_Trial":
+        """Return a trial under the reference load as one under the frame's own."""
+        record = self.record and self.record._replace(factor=scaled.ratio * self.record.factor)
+        return _Trial(float(scaled.factors(self.collapse)), record, self.start)
 
     def displacement(self, dof: int, factor: Sampled) -> Floats:
         """Return its size on the rising part of the path."""
@@ -74,13 +80,49 @@ def model_warnings(frame: Frame, means: Values, only: Situation | None = None) -
 
     The frame is tried as built, and then in each scenario at `time.end`, or `only` in one.
     """
-    case, plan = frame.case, frame.case.plan
+    plan = frame.case.plan
     if not frame.loads.leaders:
         return
     yield from _arch_warnings(frame)
     drawn = any(isinstance(section, Section) for section in frame.mean_sections.values())
     if frame.law.has_backbone or (plan.second_order and not drawn):
         return
+    if scaled := reference_load(frame):
+        trials = {
+            when: [trial.of_own_load(scaled) for trial in pair]
+            for when, pair in _under_reference(scaled.reference, drawn, only).items()
+        }
+    else:
+        trials = _trials(frame, means, drawn, only)
+    when, (ours, theirs) = min(trials.items(), key=lambda item: _share(*item[1]))
+    if _STRONGER * _share(ours, theirs) < 1:
+        carried = f"{theirs.collapse:.4g}" if theirs.collapse > 0 else "none of the raised load"
+        yield (
+            f"At the means{when} the {plan.model} model collapses at a load factor of "
+            f"{ours.collapse:.4g}, but {BEST_ESTIMATE}, which has cracking, second-order effects "
+            f"and imperfections, at {carried}. These results err on the unsafe side: set "
+            f"'model: {BEST_ESTIMATE}' in 'analysis'."
+            if drawn
+            else f"Second-order effects are off, but at the means{when} they lower the load factor "
+            f"of collapse from {ours.collapse:.4g} to {carried}. Set 'second_order: true' in "
+            "'analysis'."
+        )
+    if all(trial.record for trial in trials[""]):
+        yield from _stiffness_warnings(frame, *trials[""])
+
+
+@remembered
+def _under_reference(
+    reference: ReferenceLoad, drawn: bool, only: Situation | None
+) -> dict[str, list[_Trial]]:
+    return _trials(reference.frame, reference.frame.inputs.means(), drawn, only)
+
+
+def _trials(
+    frame: Frame, means: Values, drawn: bool, only: Situation | None
+) -> dict[str, list[_Trial]]:
+    """Return those of the frame and of the better one, by the words for their situation."""
+    case = frame.case
     if case.has_movable_loads and only and only.weakest:
         frame = Frame(frame.inputs, [only.weakest])
     elif case.has_movable_loads:
@@ -110,21 +152,7 @@ def model_warnings(frame: Frame, means: Values, only: Situation | None = None) -
             trials[when] = [
                 _try(solver_of(own), means, own.variants[at], end, False) for own, at in places
             ]
-    when, (ours, theirs) = min(trials.items(), key=lambda item: _share(*item[1]))
-    if _STRONGER * _share(ours, theirs) < 1:
-        carried = f"{theirs.collapse:.4g}" if theirs.collapse > 0 else "none of the raised load"
-        yield (
-            f"At the means{when} the {plan.model} model collapses at a load factor of "
-            f"{ours.collapse:.4g}, but {BEST_ESTIMATE}, which has cracking, second-order effects "
-            f"and imperfections, at {carried}. These results err on the unsafe side: set "
-            f"'model: {BEST_ESTIMATE}' in 'analysis'."
-            if drawn
-            else f"Second-order effects are off, but at the means{when} they lower the load factor "
-            f"of collapse from {ours.collapse:.4g} to {carried}. Set 'second_order: true' in "
-            "'analysis'."
-        )
-    if all(trial.record for trial in trials[""]):
-        yield from _stiffness_warnings(case, *trials[""])
+    return trials
 
 
 def _without_mean(inputs: Inputs) -> Bools:
@@ -196,13 +224,13 @@ def _try(
     path = trace_to_collapse(solver, tracer, step, tables)
     collapse = np.nan if path.unresolved[0] else float(Outcome(checks, path).collapse[0])
     drawn = tracer.solver.read_record(path.record) if len(path.record) > 1 else None
-    return _Trial(frame, collapse, drawn, start)
+    return _Trial(collapse, drawn, start)
 
 
-def _stiffness_warnings(case: Case, ours: _Trial, theirs: _Trial) -> Iterator[str]:
+def _stiffness_warnings(frame: Frame, ours: _Trial, theirs: _Trial) -> Iterator[str]:
     """Compare them where the better model reaches each limit on a displacement, or else under a
     service load."""
-    collapse, mesh = min(ours.collapse, theirs.collapse), ours.frame.mesh
+    case, mesh, collapse = frame.case, frame.mesh, min(ours.collapse, theirs.collapse)
     if not ours.start < _SERVICE * collapse < np.inf:
         return
     factors = np.linspace(ours.start, _NEAR_COLLAPSE * collapse, 100)[1:]

@@ -81,9 +81,9 @@ def histories(rows: Sequence[Row], by_time: bool = False, by_load: bool = False)
     """
     in_time = by_time or (not by_load and len({row.time for row in rows}) > 1)
     groups = defaultdict(list)
-    for number, row in enumerate(rows):
-        key = row._replace(time=None) if in_time else row._replace(load_factor=None)
-        groups[key].append((row.time or 0.0, row.load_factor or 0.0, number))
+    for number, (state, place, scenario, time, factor) in enumerate(rows):
+        key = state, place, scenario, factor if in_time else time
+        groups[key].append((time or 0.0, factor or 0.0, number))
     return [np.array([step[-1] for step in sorted(group)]) for group in groups.values()]
 
 

@@ -14,7 +14,7 @@ from rclife.errors import AnalysisError, InputError, RclifeError
 
 if TYPE_CHECKING:
     from rclife.sweep.running import Outcome
-    from rclife.sweep.table import Rows
+    from rclife.sweep.table import Part
     from rclife.sweep.variants import Variant
 
 
@@ -109,7 +109,7 @@ def sweep(
         plot_sweep(table, plot_path, targets)
     logging.getLogger("rclife").info("%d of %d variants are in %s.", done, len(variants), folder)
     if require_targets:
-        ran = [variant for variant in variants if rows[variant][0]["status"] != "error"]
+        ran = [variant for variant in variants if rows[variant]["status"][0] != "error"]
         exit_codes += [_require_targets(variant, verdicts[variant]) for variant in ran]
     raise click.exceptions.Exit(max(exit_codes))
 
@@ -127,12 +127,13 @@ def _warn_of_earlier_variants(folder: Path, variants: list["Variant"]) -> None:
         )
 
 
-def _require_targets(variant: "Variant", verdicts: "Rows") -> int:
+def _require_targets(variant: "Variant", verdicts: "Part") -> int:
     """Name a variant that does not meet its targets, or has none; return its exit code."""
-    unmet = sum(row["met"] is not True for row in verdicts)
+    met = verdicts.get("met", ())
+    unmet = sum(each is not True for each in met)
     if verdicts and not unmet:
         return 0
-    why = f"{unmet} of {len(verdicts)} targets are missed or unresolved"
+    why = f"{unmet} of {len(met)} targets are missed or unresolved"
     print_error(f"variant {variant}: {why if verdicts else 'no target is judged'}")
     return EXIT_CHECK_FAILED
 

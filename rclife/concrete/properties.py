@@ -91,7 +91,6 @@ def shear_follows_moment(section: AnySection) -> bool:
     return isinstance(section, Section) and section.shear == "critical_crack"
 
 
-@remembered
 def strength(section: AnySection, axial: Floats, size: int) -> tuple[Strength, Strength]:
     """All that a hinge needs."""
     return _both_signs(Strength, _strength, section, axial, size)

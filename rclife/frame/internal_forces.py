@@ -136,9 +136,10 @@ def turning_points(polynomials: Floats) -> Points:
     rising = polynomial.polyval(edges, slopes) > 0
     segment, cell = np.nonzero(rising[:, :-1] != rising[:, 1:])
     low, high = edges[cell], edges[cell + 1]
-    for _ in range(30):
+    own, rose = slopes[:, segment], rising[segment, cell]
+    for _ in range(30 if segment.size else 0):
         middle = (low + high) / 2
-        before = (Points(segment, middle).of(slopes) > 0) == rising[segment, cell]
+        before = (polynomial.polyval(middle, own, tensor=False) > 0) == rose
         low, high = np.where(before, middle, low), np.where(before, high, middle)
     return Points(segment, (low + high) / 2)
 

@@ -43,7 +43,9 @@ class Frame:
         arrangements: Sequence[Arrangement] = (),
         intact: "Frame | None" = None,
     ) -> None:
-        self.inputs, self.case = inputs, inputs.case
+        self.inputs, self.case, self.is_altered = inputs, inputs.case, intact is not None
+        # (least or greatest, site): the axial forces that samples have been seen to reach.
+        self.usual_forces: Floats | None = None
         self.law, self.factors = law_of(self.case), load_factors(self.case)
         if intact:
             self.mesh, every = altered_mesh(self.case, intact.mesh), intact.variants
@@ -118,6 +120,7 @@ class Frame:
     def arrange(self, arrangements: Sequence[Arrangement]) -> None:
         """Take these arrangements in place of its own. Solvers must then be made anew."""
         self.loads = Loads(self.inputs, self.mesh, self.scaling, arrangements)
+        self.usual_forces = None
 
     def keep_places(self, places: Sequence[Place]) -> None:
         """Drop the rows of the other places."""

@@ -2,8 +2,9 @@
 
 import copy
 import functools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -17,9 +18,20 @@ from rclife.model.pits import Pit
 from rclife.model.variation import Spot, Where, member_of
 from rclife.probability.variables.distributions import Constant
 
+Built = TypeVar("Built")
+
 
 class Inputs(CorrelatedDraws):
     """The random inputs of a case, from which batches of values are made."""
+
+    @functools.cached_property
+    def _at_means(self) -> dict[Hashable, Any]:
+        """What has been built of the means."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy is often made to be changed, so it starts with nothing built."""
+        return {key: value for key, value in vars(self).items() if key != "_at_means"}
 
     @classmethod
     def of(cls, case: Case) -> "Inputs":
@@ -42,6 +54,8 @@ class Inputs(CorrelatedDraws):
         """Return a batch of one, at the means; `updated` replaces those of some draws."""
         values = Values(self, None)
         values._updated = updated or {}
+        if not updated:
+            values._built = self._at_means
         return values
 
 
@@ -66,6 +80,15 @@ class Values:
         # By coordinate: the draws of this step's loads, and the logarithms behind ranked ones.
         self._drawn: dict[int, Floats] = {}
         self._ranks: dict[int, Floats] = {}
+        self._built: dict[Hashable, Any] = {}
+
+    def once(self, key: Hashable, build: Callable[[], Built]) -> Built:
+        """Return something that is made of these values, and that nobody changes."""
+        if self._combination is not None:
+            return build()
+        if (key := (key, self.step)) not in self._built:
+            self._built[key] = build()
+        return cast(Built, self._built[key])
 
     def evaluate(
         self, value: Value, member: Where = None, extra: Mapping[str, Sampled] | None = None
@@ -74,6 +97,8 @@ class Values:
 
         `extra` holds names that are not variables.
         """
+        if not value.names:
+            return value.evaluate({})
         extra = extra or {}
         namespace = {name: self.variable(name, member) for name in value.names - extra.keys()}
         return value.evaluate({**extra, **namespace})
@@ -118,6 +143,7 @@ class Values:
         """Return the same samples, with that step's draws of the renewed variables."""
         later = Values(self.inputs, self._u, step)
         later._lifelong, later._updated, later.size = self._lifelong, self._updated, self.size
+        later._built = self._built
         return later
 
     def under(self, combination: Combination) -> "Values":

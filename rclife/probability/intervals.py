@@ -7,10 +7,19 @@ from rclife.arrays import Floats, Sampled
 
 TAIL = 0.025
 Z = 1.959963984540054
+# Among so many rows, most counts recur.
+_MANY = 64
 
 
 def binomial_lower(count: Floats, samples: Sampled) -> Floats:
     """Clopper and Pearson's lower bound; one-sided where every sample counted."""
+    if np.size(count) > _MANY and not np.ndim(samples):
+        distinct, which = np.unique(count, return_inverse=True)
+        return _lower(distinct, samples)[which]
+    return _lower(count, samples)
+
+
+def _lower(count: Floats, samples: Sampled) -> Floats:
     tail = np.where(count >= samples, 2 * TAIL, TAIL)
     bound = betaincinv(np.maximum(count, 1e-9), np.maximum(samples - count, 0) + 1, tail)
     return np.where(count > 0, bound, 0.0)

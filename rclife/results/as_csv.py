@@ -1,10 +1,9 @@
 """Tables as CSV that a spreadsheet opens safely."""
 
-import csv
-import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from rclife.results.result import HINGE_UNITS, Cell, Response, Result, Table
 
@@ -23,24 +22,36 @@ def result_tables(result: Result) -> dict[str, Table]:
 
 def table_as_csv(table: Table) -> str:
     """Return CSV with every digit. What does not apply or is not finite is an empty field."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_field, table.columns))
-    writer.writerows(zip(*map(_fields, table.columns.values()), strict=True))
-    return text.getvalue()
+    lines = (
+        [list(map(_written, table.columns))],
+        zip(*map(_fields, table.columns.values()), strict=True),
+    )
+    # A line that is one empty field must not pass for a blank one.
+    empty = '""' if table.columns else ""
+    return "".join([(",".join(line) or empty) + "\n" for line in chain(*lines)])
 
 
-def _fields(cells: Sequence[Cell]) -> list[Cell]:
-    """A long column holds few distinct texts."""
-    texts = {cell: _field(cell) for cell in set(cells) if isinstance(cell, str)}
-    return [texts[cell] if isinstance(cell, str) else _field(cell) for cell in cells]
+def _fields(cells: Sequence[Cell]) -> Iterable[str]:
+    """A long column holds few distinct cells."""
+    if len(set(map(type, cells)) & {bool, int, float}) > 1:  # True equals 1, and 1.0
+        return map(_written, cells)
+    texts = {cell: _written(cell) for cell in set(cells)}
+    if any(isinstance(cell, float) and cell == 0 for cell in texts):  # it may have either sign
+        return [texts[cell] if cell != 0 else repr(cell) for cell in cells]
+    return map(texts.__getitem__, cells)
+
+
+def _written(cell: Cell) -> str:
+    text = "" if (field := _field(cell)) is None else str(field)
+    quoted = isinstance(cell, str) and any(mark in text for mark in ',"\n')
+    return '"' + text.replace('"', '""') + '"' if quoted else text
 
 
 def _field(cell: Cell) -> Cell:
     if isinstance(cell, str):
         # The apostrophe keeps a spreadsheet from running the text as a formula.
         text = f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
-        return text.replace("\r", "\n")  # the writer would leave a lone \r unquoted
+        return text.replace("\r", "\n")
     if isinstance(cell, bool):
         return "true" if cell else "false"
     return None if isinstance(cell, float) and not math.isfinite(cell) else cell

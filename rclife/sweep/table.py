@@ -2,55 +2,68 @@
 
 from collections.abc import Mapping, Sequence
 
-from rclife.results.result import ROW_KEYS, Cell, Line, Result, Table
+from rclife.results.result import ROW_KEYS, Cell, Result, Table
 from rclife.sweep.running import Outcome
 from rclife.sweep.variants import Variant
 
-Rows = list[Line]
+# One variant's part of a table, by column.
+Part = Mapping[str, Sequence[Cell]]
 _LAST = ("result", "error")
 
 
-def outcome_rows(outcome: Outcome) -> Rows:
+def outcome_rows(outcome: Outcome) -> Part:
     """Return a variant's reliability rows, or one row with its load factors or its error."""
     result = outcome.found
     if not isinstance(result, Result):
-        return [{"status": "error", "error": " ".join(str(result).split())}]
+        return {"status": ["error"], "error": [" ".join(str(result).split())]}
     if result.reliability:
-        rows = result.reliability.rows()
-    else:
-        names = "peak_load_factor", "collapse_load_factor"
-        rows = [{name: getattr(result.response, name, None) for name in names} | {"status": "ok"}]
-    origin = {"result": outcome.variant.file_name, "error": result.failure}
-    return [row | origin for row in rows]
+        return _with_origin(result.reliability.columns, outcome.variant, result)
+    names = "peak_load_factor", "collapse_load_factor"
+    factors: Part = {name: [getattr(result.response, name, None)] for name in names}
+    return _with_origin({**factors, "status": ["ok"]}, outcome.variant, result)
 
 
-def target_rows(outcome: Outcome) -> Rows:
+def target_rows(outcome: Outcome) -> Part:
     """Return a variant's verdicts, each with the status of the estimate that it rests on."""
     result = outcome.found
     if not (isinstance(result, Result) and result.reliability and "targets" in result.tables):
-        return []
-    status = {tuple(map(row.get, ROW_KEYS)): row["status"] for row in result.reliability.rows()}
-    origin = {"result": outcome.variant.file_name, "error": result.failure}
-    return [
-        row | {"status": status.get(tuple(map(row.get, ROW_KEYS)))} | origin
-        for row in result.tables["targets"].rows()
-    ]
+        return {}
+    estimates, verdicts = result.reliability.columns, result.tables["targets"].columns
+    status = dict(zip(_keys(estimates), estimates["status"], strict=True))
+    own = [status.get(key) for key in _keys(verdicts)]
+    return _with_origin({**verdicts, "status": own}, outcome.variant, result)
 
 
-def sweep_table(variants: Sequence[Variant], rows: Mapping[Variant, Rows]) -> Table:
+def sweep_table(variants: Sequence[Variant], rows: Mapping[Variant, Part]) -> Table:
     """Join the variants' rows; the varied paths are the first columns."""
     paths = dict.fromkeys(path for variant in variants for path, _ in variant.settings)
-    # The fullest row sets the order of the columns.
-    firsts = sorted(
-        (rows[variant][0] for variant in variants if rows[variant]), key=len, reverse=True
-    )
-    names = dict.fromkeys(name for row in firsts for name in row if name not in _LAST)
-    columns: dict[str, list[Cell]] = {}
-    for path in paths:
-        columns[f"case.{path}" if path in (*ROW_KEYS, "method") else path] = [
-            cell for each in variants for cell in [dict(each.settings).get(path)] * len(rows[each])
-        ]
-    every = [row for variant in variants for row in rows[variant]]
-    for name in (*names, *_LAST):
-        columns[name] = [row.get(name) for row in every]
+    # The fullest part sets the order of the columns.
+    fullest = sorted((rows[variant] for variant in variants), key=len, reverse=True)
+    names = dict.fromkeys(name for part in fullest for name in part if name not in _LAST)
+    varied = {f"case.{path}" if path in (*ROW_KEYS, "method") else path: path for path in paths}
+    columns: dict[str, list[Cell]] = {name: [] for name in (*varied, *names, *_LAST)}
+    for variant in variants:
+        part, settings = rows[variant], dict(variant.settings)
+        for name, cells in columns.items():
+            if name in names or name in _LAST:
+                cells += _column(part, name)
+            else:
+                cells += [settings.get(varied[name])] * _size(part)
     return Table("Sweep", columns, {"time": "year"})
+
+
+def _with_origin(part: Part, variant: Variant, result: Result) -> Part:
+    size = _size(part)
+    return {**part, "result": [variant.file_name] * size, "error": [result.failure] * size}
+
+
+def _keys(part: Part) -> list[tuple[Cell, ...]]:
+    return list(zip(*(_column(part, key) for key in ROW_KEYS), strict=True))
+
+
+def _column(part: Part, name: str) -> Sequence[Cell]:
+    return part.get(name) or [None] * _size(part)
+
+
+def _size(part: Part) -> int:
+    return len(next(iter(part.values()), ()))

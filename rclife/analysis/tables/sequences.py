@@ -5,11 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rclife.analysis.frame_problem import FrameProblem
 from rclife.analysis.run import Run
 from rclife.arrays import Floats
+from rclife.memo import remembered
 from rclife.model.failure_paths import UNRESOLVED, FailurePath, FailurePaths
+from rclife.model.history import History
+from rclife.model.inputs import Values
 from rclife.model.load_variable import LoadVariable
+from rclife.model.reference_load import ReferenceLoad, Scaled, reference_load
+from rclife.model.solvers.path_following import PathFollowing
 from rclife.model.solvers.protocol import Request
 from rclife.probability.intervals import binomial_lower, binomial_upper
 from rclife.probability.problem import Arrays
@@ -30,7 +34,9 @@ def tables(run: Run) -> dict[str, Table]:
     if load and run.update and run.update.involves(load.places):
         load = None
     batches = [u[:, samples] for samples in problem.batches(u)]
-    found = [part["modes"] for part in run.executor.map(_modes, (problem, load), batches)]
+    scaled = None if problem.history.solver.is_direct else reference_load(problem.frame)
+    subject = scaled or problem.history, load
+    found = [part["modes"] for part in run.executor.map(_modes, subject, batches)]
     paths, applied = problem.frame.paths, problem.frame.factors[-1]
     lines: list[Line] = []
     for variant, modes in zip(problem.frame.variants, np.concatenate(found, axis=2), strict=True):
@@ -46,13 +52,22 @@ def tables(run: Run) -> dict[str, Table]:
     return {"sequences": Table.from_rows("Likeliest failure sequences", lines, note=note)}
 
 
-def _modes(subject: tuple[FrameProblem, LoadVariable | None], u: Floats) -> Arrays:
-    problem, load = subject
-    values = (
-        load.others.values(np.delete(u, load.places, axis=0)) if load else problem.inputs.values(u)
-    )
-    steps = problem.history.steps(values, Request(paths=True))
-    return {"modes": np.array([found.modes for _, _, found, _ in steps])}
+def _modes(subject: tuple[History | Scaled, LoadVariable | None], u: Floats) -> Arrays:
+    history, load = subject
+    u = np.delete(u, load.places, axis=0) if load else u
+    if isinstance(history, Scaled):
+        return {"modes": history.factors(_under_reference(history.reference, u))}
+    return {"modes": _traced(history, (load.others if load else history.frame.inputs).values(u))}
+
+
+@remembered
+def _under_reference(reference: ReferenceLoad, u: Floats) -> Floats:
+    frame = reference.frame
+    return _traced(History(frame, PathFollowing(frame)), frame.inputs.values(u))
+
+
+def _traced(history: History, values: Values) -> Floats:
+    return np.array([found.modes for _, _, found, _ in history.steps(values, Request(paths=True))])
 
 
 def _likeliest(paths: FailurePaths, modes: Floats, chance: Floats) -> Iterator[Line]:

@@ -1,5 +1,6 @@
 """Inputs that can be used, but are probably not what was meant."""
 
+import functools
 from collections.abc import Iterator
 
 from rclife.case.schema.base import Finding, InputWarning, Model
@@ -11,6 +12,7 @@ from rclife.errors import FieldPath, InputError
 
 _LARGEST_USUAL_COV = 2.0
 _NEGLIGIBLE_PROBABILITY = 1e-6
+_bound = functools.cache(parse_value)
 
 
 def unusual_values(case: Case) -> Iterator[InputWarning]:
@@ -43,7 +45,7 @@ def unused_variables(case: Case) -> Iterator[Finding]:
 def _outside(
     case: Case, value: Value, bounds: tuple[str, str], field: FieldPath
 ) -> Iterator[InputWarning]:
-    low, high = map(parse_value, bounds)
+    low, high = map(_bound, bounds)
     mean = case.mean(value)
     if mean and not case.mean(low) <= mean <= case.mean(high):
         shown = f"{mean / low.unit.factor:.4g} {low.unit.text}" if low.unit else f"{mean:.4g}"

@@ -12,6 +12,7 @@ from rclife.case import limits
 from rclife.case.entries import BLANK, Entry, Place
 from rclife.case.spelling import quote
 from rclife.errors import FieldPath
+from rclife.memo import remembered
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
@@ -188,6 +189,9 @@ def _was_cut_at_a_comma(entry: Entry, rest: str) -> bool:
     return text.count("(") > text.count(")") or (text[-1:] + rest[:1]).isdigit()
 
 
+_END = "_end"
+
+
 class _Dumper(yaml.SafeDumper):
     """Writes numbers and switches bare, and quotes other text that YAML might mistake."""
 
@@ -202,8 +206,19 @@ _Dumper.add_representer(str, _Dumper.represent_text)
 
 def format_yaml(entry: Entry) -> str:
     """YAML that reads back as the same entries."""
+    data = entry.plain()
+    if not isinstance(data, dict) or not any(isinstance(x, dict | list) for x in data.values()):
+        return _dumped(data)
+    # Key by key, since most are alike in the variants of a sweep. The end keeps the block style.
+    return "".join(
+        _dumped({key: x, _END: []}).removesuffix(f"{_END}: []\n") for key, x in data.items()
+    )
+
+
+@remembered
+def _dumped(data: object) -> str:
     return yaml.dump(
-        entry.plain(),
+        data,
         Dumper=_Dumper,
         sort_keys=False,
         allow_unicode=True,

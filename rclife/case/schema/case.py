@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Self, cast
 
 from pydantic import Field, PrivateAttr
 
@@ -101,6 +101,8 @@ class Case(LifeKeys):
         With no time, one that is correlated or is part of a section is used as written.
         """
         variables = self.random_variables
+        if not any(variable.is_process for variable in variables.values()):
+            return ()
         pairs = [{first, second} for first, second, pearson in self.correlations if pearson]
         plain = (n for n, state in self.limit_states.items() if not isinstance(state, System))
         meeting = [set(self.loads_of(name)) for name in plain]
@@ -195,6 +197,8 @@ class Case(LifeKeys):
 
     def loads_of(self, limit_state: str) -> frozenset[str]:
         """The random variables that are drawn anew in time and act in a limit state."""
+        if not any(variable.is_process for variable in self.random_variables.values()):
+            return frozenset()
         states = self.with_parts(limit_state)
         acting: list[object] = list(states.values())
         if states.keys() & self.frame_limit_states.keys() and self.structure:
@@ -241,6 +245,18 @@ class Case(LifeKeys):
     def with_same_places(self, **changes: object) -> Self:
         """A changed copy that keeps `every_load`, and so its stations."""
         return self.model_copy(update={"_every_load": self.every_load, **changes})
+
+    def with_constant(self, name: str, value: float) -> Self:
+        """A copy in which an independent random variable is a constant."""
+        fields = {key: getattr(self, key) for key in type(self).model_fields}
+        fields["variables"] = self.variables | {name: Value.of(value)}
+        fields["correlations"] = tuple(pair for pair in self.correlations if name not in pair[:2])
+        means, copy = dict(self.means), self.model_construct(self.model_fields_set, **fields)
+        for other, variable in copy.variables.items():
+            if isinstance(variable, Value) and variable.names <= means.keys():
+                means[other] = float(variable.evaluate(means))
+        copy._origin = replace(self._origin, scope=replace(self._origin.scope, means=means))
+        return cast(Self, copy)
 
     @property
     def moved_supports(self) -> set[tuple[str, str]]:
@@ -289,7 +305,7 @@ class Case(LifeKeys):
 
     def mean(self, value: Value) -> float:
         """A value with the random variables at their means."""
-        return float(value.evaluate(self.means))
+        return float(value.evaluate(self.means if value.names else {}))
 
     def random_names(self, value: Value) -> frozenset[str]:
         """The random variables on which a value depends, directly or not."""

@@ -72,8 +72,10 @@ class AgeingSection:
 
     @cached_property
     def new(self) -> AnySection:
-        case, detail = self._values.inputs.case, self._make_up.detail
-        return build_section(case, self.name, self._values, self._where, detail)
+        values, made, where = self._values, self._make_up, self._where
+        build = partial(build_section, values.inputs.case, self.name, values, where, made.detail)
+        # The sections of a field are too many to keep.
+        return build() if isinstance(where, Spot) else values.once((made, where), build)
 
     @cached_property
     def steel(self) -> list[Reinforcement]:
@@ -128,6 +130,8 @@ class AgeingSection:
 
     def changes(self, earlier: float, later: float) -> Bools:
         """Tell for which samples the section may differ between two ages."""
+        if not (self.exposures or self._repairs):
+            return np.array(False)
         changes = (steel.changes(earlier, later) for steel in self.steel)
         return reduce(np.logical_or, changes, np.array(False))
 

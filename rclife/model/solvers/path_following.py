@@ -19,6 +19,7 @@ from rclife.model.checks import Checks
 from rclife.model.detailing import detailing_of, straight_runs
 from rclife.model.frame import Frame
 from rclife.model.mesh import spring_stiffness
+from rclife.model.reference_load import ReferenceLoad, reference_load
 from rclife.model.sections import take_sections
 from rclife.model.solvers.elastic_bound import ElasticBound
 from rclife.model.solvers.hinge_tables import Tables, Tabulator
@@ -98,8 +99,11 @@ class PathFollowing:
         )
         self.cost = len(frame.checks) * path + self.section_cost
         self.batch = min(max(_ELEMENTS_IN_BATCH // elements // LANES, 1) * LANES, _LARGEST_BATCH)
-        if self._tabulator.follows_axial_force and not for_means:
-            self._expect_forces()
+        if frame.usual_forces is None and self._tabulator.follows_axial_force and not for_means:
+            scaled = reference_load(frame)
+            frame.usual_forces = _usual_forces(scaled.reference) if scaled else self._pilot_forces()
+        if frame.usual_forces is not None:
+            self._tabulator.expected = frame.usual_forces
 
     def tracer(self, checks: Checks, events: int | None = None, **options: Any) -> Tracer:
         """Return a tracer for the first events of any checks on this frame."""
@@ -277,7 +281,7 @@ class PathFollowing:
             return self._imperfections.of(step, tables.sections)
         return np.zeros((2 * len(self.frame.mesh.spans), step.values.size))
 
-    def _expect_forces(self) -> None:
+    def _pilot_forces(self) -> Floats:
         """Find from a few samples the axial forces at which sections are worth analysing."""
         frame, small = self.frame, self.frame.mesh.element_count < _SMALL_MESH
         count = _PILOT_SAMPLES if small else _PILOT_SAMPLES // 3
@@ -292,8 +296,13 @@ class PathFollowing:
         )
         forces = [self.outcomes(step, tables)[0].path.forces for step in steps]
         least, greatest = (np.hstack(extreme) for extreme in zip(*forces, strict=True))
-        self.expect(least, greatest, spare=0 if small else 1)
+        return self._tabulator.ranges(least, greatest, spare=0 if small else 1)
 
     def expect(self, least: Floats, greatest: Floats, spare: float) -> None:
         """Make later tables cover these axial forces (zone, sample), and `spare` more levels."""
         self._tabulator.expected = self._tabulator.ranges(least, greatest, spare)
+
+
+@remembered
+def _usual_forces(reference: ReferenceLoad) -> Floats | None:
+    return PathFollowing(reference.frame).frame.usual_forces
