@@ -31,6 +31,10 @@ _SMALL_STEP = 0.05
 _FLICKERING = 8
 _PAST_YIELD = 1e-6
 _FIRST_YIELD_GAP = 1e-4
+# Damage softens a hinge on its way to yield, so a step along the tangent would end short of it.
+_BEYOND_TANGENT = 1.15
+# The limit may lie above the peak if holding the load there lengthens the step by this share.
+_OUT_OF_REACH = 0.3
 _INTO_ELASTIC = 0.02
 # A correction may move a hardening station this many times the length of the step.
 _LONGEST_LEAP = 3
@@ -93,7 +97,10 @@ def predict(work: Work, settings: Settings, lanes: Mask) -> None:
 
     first_gap = _FIRST_YIELD_GAP if settings.law == PLASTIC_LAW else settings.yield_gap
     gap = where(path.has_yielded, settings.yield_gap, first_gap)
-    step = smaller(larger(to_yield, gap * abs((path.now + path.carried) / rate)), path.wished_step)
+    gap *= abs((path.now + path.carried) / rate)
+    if settings.last_correction > 0:
+        to_yield = _BEYOND_TANGENT * to_yield + gap
+    step = smaller(larger(to_yield, gap), path.wished_step)
     step = smaller(path.to_event, step)
     probing = unloads & (path.probes < _MOST_PROBES)
     path.probes = where(lanes, where(probing, path.probes + 1, 0.0), path.probes)
@@ -139,6 +146,8 @@ def _factor_change(work: Work, settings: Settings, correcting: Mask) -> Lanes:
     change = -path.held_correction / path.held_per_factor
     retried = (path.cutbacks > 0) & (path.cutbacks < FINE_CUTBACKS)
     change = where(sets_out(work) & retried, 0.0, change)
+    further = (settings.limit - path.now - change) * path.fastest
+    path.pinned &= ~correcting | (further < _OUT_OF_REACH * larger(path.step, _SMALL_STEP))
     path.pinned |= correcting & (path.now + change > settings.limit)
     return where(path.pinned, settings.limit - path.now, change)
 
