@@ -7,11 +7,11 @@ import time
 import numpy as np
 
 from rclife.case import parse_case
-from rclife.frame.kernel.simd import LANES
 from rclife.model.frame import Frame
 from rclife.model.inputs import Inputs
 from rclife.model.solvers.path_following import PathFollowing
 from rclife.model.solvers.protocol import Step
+from rclife.simd import LANES
 
 MODELS = ("moment_curvature", "lumped_damage", "plastic")
 BAYS, BAY, STOREY, FLOOR_LOAD, STEPS = 6, 5.0, 3.0, 30e3, 50

@@ -88,7 +88,7 @@ def test_a_full_disk_leaves_no_litter(run, tmp_path, caplog, monkeypatch):
 def test_the_real_kernels_depend_on_files_in_other_folders():
     package = Path(rclife.__file__).parent
     found = kernel_cache.sources(package / "frame/hinge_by_hinge.py", "rclife.frame.hinge_by_hinge")
-    assert {package / "frame/kernel/simd.py", package / "compiled.py"} <= found
+    assert {package / "simd.py", package / "compiled.py"} <= found
 
 
 IMPORT_EVERYTHING = """

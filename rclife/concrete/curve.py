@@ -29,7 +29,8 @@ POINT = lanes_of(
     "axial yield_moment ultimate_moment yield_curvature plastic_curvature "
     "hardening_curvature crushing_curvature neutral_axis"
 )
-# The moment at yield and at each station, and the curvature that counted on the way there.
+# The moment at yield and at each station, and the curvature that counted on the way there. It is
+# filled from its end, since a loop that runs down an array does not vectorise.
 TRAIL = lanes_of("moment gain")
 # `running` is 1 until the curve ends, `standing` the last moment on the scale from LOST to _INTACT
 # and `weight` its lowest so far, `reached` the largest curvature, and `core` the strain of the core
@@ -53,11 +54,11 @@ def trace_curves(
             point = points[force, block]
             _aim_at_yield(search, outline, point, block_bars)
             find_equilibrium(search, plane, block_edges, block_bars)
-            _note_yield(search, progress, point, block_bars, trail[0])
+            _note_yield(search, progress, point, block_bars, trail[len(STATIONS)])
             for station in range(len(STATIONS)):
                 _aim_at_station(search, progress, outline, station)
                 find_equilibrium(search, plane, block_edges, block_bars)
-                last = station + 1
+                last = len(STATIONS) - 1 - station
                 if _note_station(search, progress, outline, point, trail[last], station) == 0:
                     break
             _find_peak(search, progress, outline, point, trail, last)
@@ -149,13 +150,12 @@ def _find_peak(
         point.crushing_curvature[i] = progress.weight[i] * search.curvature[i] * growth
         point.hardening_curvature[i] = 0.0
         progress.standing[i] = _nearness(trail[last].moment[i], point.ultimate_moment[i])
-    for station in range(last, 0, -1):
+    for station in range(last, len(STATIONS)):
+        before, after = trail[station + 1], trail[station]
         for i in range(LANES):
             later = progress.standing[i]
-            earlier = max(_nearness(trail[station - 1].moment[i], point.ultimate_moment[i]), later)
-            point.hardening_curvature[i] += trail[station].gain[i] * _mean_weight(
-                earlier, later, 1.0
-            )
+            earlier = max(_nearness(before.moment[i], point.ultimate_moment[i]), later)
+            point.hardening_curvature[i] += after.gain[i] * _mean_weight(earlier, later, 1.0)
             progress.standing[i] = earlier
 
 

@@ -37,7 +37,7 @@ def find_equilibrium(search: Lanes, plane: Lanes, edges: Lanes, bars: Lanes) -> 
         _turn_about_concrete(search, plane)
         for index in range(len(bars)):
             _turn_about_bar(search, plane, bars[index])
-        integrate(plane, edges, bars)
+        integrate(plane, edges, bars, search)
         if _advance(search, plane, step >= _PATIENCE and step % 2 == 0) == 0:
             break
 

@@ -8,9 +8,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from rclife import simd
 from rclife.compiled import inline, part
+from rclife.simd import every, larger, load, smaller, some, store, where
 
-LANES = 32
+LANES = 4 * simd.LANES
 # A numpy record whose every field holds one value for each lane; or an array of such records.
 Lanes: TypeAlias = Any
 
@@ -32,104 +34,108 @@ BAR = lanes_of(
 PLANE = lanes_of("top curvature pivot force force_rate moment moment_rate")
 
 
+# The four results of PLANE, for one vector of its lanes.
+_Sums = tuple[simd.Lanes, simd.Lanes, simd.Lanes, simd.Lanes]
+
+
 @part
-def integrate(plane: Lanes, edges: Lanes, bars: Lanes) -> None:
-    """Fill in the plane's force and moment."""
-    for i in range(LANES):
-        plane.force[i] = plane.force_rate[i] = plane.moment[i] = plane.moment_rate[i] = 0.0
-    for index in range(len(edges)):
-        if _is_compressed(plane, edges[index]):
-            _add_concrete(plane, edges[index])
-    for index in range(len(bars)):
-        _add_bars(plane, bars[index])
+def integrate(plane: Lanes, edges: Lanes, bars: Lanes, search: Lanes) -> None:
+    """Fill in the plane's force and moment, at least where `search.active` is set."""
+    for first in range(0, LANES, simd.LANES):
+        at = (first,)
+        if not some(load(search.active, at) > 0):
+            continue
+        top, curvature, pivot = (
+            load(plane.top, at),
+            load(plane.curvature, at),
+            load(plane.pivot, at),
+        )
+        force = force_rate = moment = moment_rate = every(0.0)
+        for index in range(len(edges)):
+            depth, width = load(edges[index].depth, at), load(edges[index].width, at)
+            lever, arm = curvature * depth, pivot - depth
+            if some(top > lever):
+                stress, once, twice = _concrete_law(edges[index], at, top - lever)
+                force += width * once
+                force_rate += width * stress * arm
+                moment += width * (lever * once + twice)
+                moment_rate += width * (depth * once + (lever * stress + once) * arm)
+        for index in range(len(bars)):
+            depth, area = load(bars[index].depth, at), load(bars[index].area, at)
+            lever = curvature * depth
+            stress, tangent = _steel_law(bars[index], at, top - lever)
+            own, change = area * stress, area * tangent * curvature * (pivot - depth)
+            force += curvature * own
+            force_rate += own + change
+            moment += lever * curvature * own
+            moment_rate += lever * (2 * own + change)
+        _keep(plane, at, (force, force_rate, moment, moment_rate))
 
 
 @part
 def integrate_at_curvature(plane: Lanes, edges: Lanes, bars: Lanes, state: Lanes) -> None:
     """The same, with rates for a change of the top strain alone, and with concrete that is elastic
     in tension with the modulus `state.tension`."""
-    for i in range(LANES):
-        plane.force[i] = plane.force_rate[i] = plane.moment[i] = plane.moment_rate[i] = 0.0
-    for index in range(len(edges)):
-        edge = edges[index]
-        for i in range(LANES):
-            lever, width = plane.curvature[i] * edge.depth[i], edge.width[i]
-            stress, once, twice = _concrete_law(edge, i, plane.top[i] - lever)
-            stretch = min(plane.top[i] - lever, 0.0)
-            pull = state.tension[i] * stretch
+    for first in range(0, LANES, simd.LANES):
+        at = (first,)
+        if not some(load(state.active, at) > 0):
+            continue
+        top, curvature = load(plane.top, at), load(plane.curvature, at)
+        force = force_rate = moment = moment_rate = every(0.0)
+        for index in range(len(edges)):
+            lever, width = curvature * load(edges[index].depth, at), load(edges[index].width, at)
+            stress, once, twice = _concrete_law(edges[index], at, top - lever)
+            stretch = smaller(top - lever, 0.0)
+            pull = load(state.tension, at) * stretch
             once, twice = once + pull * stretch * 0.5, twice + pull * stretch * stretch * (1 / 6)
-            plane.force[i] += width * once
-            plane.force_rate[i] += width * (stress + pull)
-            plane.moment[i] += width * (lever * once + twice)
-            plane.moment_rate[i] += width * (lever * (stress + pull) + once)
-    for index in range(len(bars)):
-        bar = bars[index]
-        for i in range(LANES):
-            lever, area = plane.curvature[i] * bar.depth[i], plane.curvature[i] * bar.area[i]
-            stress, tangent = _steel_law(bar, i, plane.top[i] - lever)
-            plane.force[i] += area * stress
-            plane.force_rate[i] += area * tangent
-            plane.moment[i] += area * stress * lever
-            plane.moment_rate[i] += area * tangent * lever
+            force += width * once
+            force_rate += width * (stress + pull)
+            moment += width * (lever * once + twice)
+            moment_rate += width * (lever * (stress + pull) + once)
+        for index in range(len(bars)):
+            lever = curvature * load(bars[index].depth, at)
+            area = curvature * load(bars[index].area, at)
+            stress, tangent = _steel_law(bars[index], at, top - lever)
+            force += area * stress
+            force_rate += area * tangent
+            moment += area * stress * lever
+            moment_rate += area * tangent * lever
+        _keep(plane, at, (force, force_rate, moment, moment_rate))
 
 
 @inline
-def _is_compressed(plane: Lanes, edge: Lanes) -> bool:
-    compressed = 0
-    for i in range(LANES):
-        compressed += plane.top[i] > plane.curvature[i] * edge.depth[i]
-    return compressed > 0
+def _keep(plane: Lanes, at: tuple[int], sums: _Sums) -> None:
+    store(plane.force, at, sums[0])
+    store(plane.force_rate, at, sums[1])
+    store(plane.moment, at, sums[2])
+    store(plane.moment_rate, at, sums[3])
 
 
 @inline
-def _add_concrete(plane: Lanes, edge: Lanes) -> None:
-    for i in range(LANES):
-        curvature, depth, width = plane.curvature[i], edge.depth[i], edge.width[i]
-        stress, once, twice = _concrete_law(edge, i, plane.top[i] - curvature * depth)
-        arm = plane.pivot[i] - depth
-        plane.force[i] += width * once
-        plane.force_rate[i] += width * stress * arm
-        plane.moment[i] += width * (curvature * depth * once + twice)
-        plane.moment_rate[i] += width * (depth * once + (curvature * depth * stress + once) * arm)
-
-
-@inline
-def _concrete_law(edge: Lanes, i: int, strain: float) -> tuple[float, float, float]:
+def _concrete_law(edge: Lanes, at: tuple[int], strain: simd.Lanes) -> tuple[simd.Lanes, ...]:
     """The stress, and its first and second integrals over the strain."""
-    strength, peak, softening = edge.strength[i], edge.peak_strain[i], edge.softening[i]
-    rising = min(max(strain, 0.0), peak)
-    x = rising * edge.inverse_peak[i]
-    level = max(strain - peak, 0.0)
-    a, b = max(strain - edge.spalling[i], 0.0), max(strain - edge.spalled[i], 0.0)
+    strength, peak = load(edge.strength, at), load(edge.peak_strain, at)
+    rising, level = smaller(larger(strain, 0.0), peak), larger(strain - peak, 0.0)
+    x = rising * load(edge.inverse_peak, at)
     parabola = rising * x * (1 - x * (1 / 3))
     parabola_twice = rising * rising * x * (1 / 3 - x * (1 / 12))
-    return (
-        strength * x * (2 - x) - softening * (a - b),
-        strength * (parabola + level) - softening * 0.5 * (a * a - b * b),
-        strength * (parabola_twice + level * (parabola + 0.5 * level))
-        - softening * (1 / 6) * (a * a * a - b * b * b),
-    )
+    stress, once = strength * x * (2 - x), strength * (parabola + level)
+    twice = strength * (parabola_twice + level * (parabola + 0.5 * level))
+    a = larger(strain - load(edge.spalling, at), 0.0)
+    if some(a > 0):
+        b, softening = larger(strain - load(edge.spalled, at), 0.0), load(edge.softening, at)
+        stress -= softening * (a - b)
+        once -= softening * 0.5 * (a * a - b * b)
+        twice -= softening * (1 / 6) * (a * a * a - b * b * b)
+    return stress, once, twice
 
 
 @inline
-def _add_bars(plane: Lanes, bar: Lanes) -> None:
-    for i in range(LANES):
-        curvature, depth = plane.curvature[i], bar.depth[i]
-        stress, tangent = _steel_law(bar, i, plane.top[i] - curvature * depth)
-        force = bar.area[i] * stress
-        change = bar.area[i] * tangent * curvature * (plane.pivot[i] - depth)
-        plane.force[i] += curvature * force
-        plane.force_rate[i] += force + change
-        plane.moment[i] += curvature * depth * curvature * force
-        plane.moment_rate[i] += curvature * depth * (2 * force + change)
-
-
-@inline
-def _steel_law(bar: Lanes, i: int, strain: float) -> tuple[float, float]:
+def _steel_law(bar: Lanes, at: tuple[int], strain: simd.Lanes) -> tuple[simd.Lanes, simd.Lanes]:
     """The stress and the tangent modulus."""
-    modulus, fy, gain, inverse_range = bar.modulus[i], bar.fy[i], bar.gain[i], bar.inverse_range[i]
-    elastic = modulus * abs(strain)
-    x = min(max((abs(strain) - bar.hardening_strain[i]) * inverse_range, 0.0), 1.0)
-    stress = min(elastic, fy) + gain * x * (2 - x)
-    hardening = 2 * gain * (1 - x) * inverse_range if x > 0 else 0.0
-    return (stress if strain > 0 else -stress), (modulus if elastic < fy else hardening)
+    modulus, fy, gain = load(bar.modulus, at), load(bar.fy, at), load(bar.gain, at)
+    elastic, inverse_range = modulus * abs(strain), load(bar.inverse_range, at)
+    x = smaller(larger((abs(strain) - load(bar.hardening_strain, at)) * inverse_range, 0.0), 1.0)
+    stress = smaller(elastic, fy) + gain * x * (2 - x)
+    hardening = where(x > 0, 2 * gain * (1 - x) * inverse_range, 0.0)
+    return where(strain > 0, stress, -stress), where(elastic < fy, modulus, hardening)

@@ -9,7 +9,7 @@ import numpy as np
 
 from rclife.arrays import Floats, Ints
 from rclife.compiled import inline, part
-from rclife.frame.kernel.simd import LANES, load, store
+from rclife.simd import LANES, load, store
 
 # Below this share of its usual size, a rate or a pivot is rounding error.
 NEGLIGIBLE = 1e-9

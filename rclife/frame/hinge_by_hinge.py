@@ -14,7 +14,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from rclife.arrays import Bools, Floats, Ints
 from rclife.compiled import inline, kernel, part
 from rclife.frame.active_hinges import NEGLIGIBLE, Hinges, add_rates, locked_hinges, start_turning
-from rclife.frame.kernel.simd import (
+from rclife.simd import (
     LANES,
     every,
     lane_bits,

@@ -20,8 +20,8 @@ from rclife.frame.kernel.interface import (
     Settings,
     StateVariables,
 )
-from rclife.frame.kernel.simd import LANES
 from rclife.frame.laws import Law
+from rclife.simd import LANES
 
 # No increment passes this factor: a frame that reaches it does not collapse.
 ENDLESS = 1e12

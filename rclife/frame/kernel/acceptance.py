@@ -8,7 +8,9 @@ from rclife.frame.kernel.constants import place_of, rotation_constant
 from rclife.frame.kernel.events import accept_events, measure_events, shear_into
 from rclife.frame.kernel.interface import EventFunctions, Frame, Sections, Settings
 from rclife.frame.kernel.last_correction import is_brisk
-from rclife.frame.kernel.simd import (
+from rclife.frame.kernel.stepping import FINE_CUTBACKS, PROBE, sets_out
+from rclife.frame.kernel.workspace import AHEAD, Station, Work, action, outgrows_cache
+from rclife.simd import (
     Lanes,
     Mask,
     every,
@@ -21,8 +23,6 @@ from rclife.frame.kernel.simd import (
     sqrt,
     where,
 )
-from rclife.frame.kernel.stepping import FINE_CUTBACKS, PROBE, sets_out
-from rclife.frame.kernel.workspace import AHEAD, Station, Work, action, outgrows_cache
 
 _MOST_ITERATIONS = 16
 _MOST_CUTBACKS = 12

@@ -18,8 +18,8 @@ from rclife.frame.kernel.interface import (
     ULTIMATE,
     YIELDING,
 )
-from rclife.frame.kernel.simd import Lanes, every, larger, smaller, some, where
 from rclife.frame.kernel.workspace import Station
+from rclife.simd import Lanes, every, larger, smaller, some, where
 
 _RESIDUAL = 0.2
 _TINY = 1e-200

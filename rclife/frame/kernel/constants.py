@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import TABLE_FIELDS, Frame, Sections
-from rclife.frame.kernel.simd import Lanes, Mask, every, larger, load, some, where
 from rclife.frame.kernel.workspace import Work, action
+from rclife.simd import Lanes, Mask, every, larger, load, some, where
 
 # A cell is kept a little past its ends, so that a force on a level does not flip between two.
 _OVERLAP = 1e-3

@@ -14,7 +14,9 @@ from rclife.frame.kernel import interface
 from rclife.frame.kernel.backbone_law import bar_slip
 from rclife.frame.kernel.constants import load_cell, place_of
 from rclife.frame.kernel.interface import ACTION_ROWS, FREE_FORCE, Frame, Sections, Settings
-from rclife.frame.kernel.simd import (
+from rclife.frame.kernel.station import branson, respond, unload
+from rclife.frame.kernel.workspace import AHEAD, Element, Station, Work, action, outgrows_cache
+from rclife.simd import (
     Lanes,
     Mask,
     every,
@@ -27,8 +29,6 @@ from rclife.frame.kernel.simd import (
     sqrt,
     where,
 )
-from rclife.frame.kernel.station import branson, respond, unload
-from rclife.frame.kernel.workspace import AHEAD, Element, Station, Work, action, outgrows_cache
 
 # The range of N l² / EI over which a segment's own bowing is allowed for.
 _MOST_TENSION, _MOST_COMPRESSION = -4.0, 9.0

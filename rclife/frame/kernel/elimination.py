@@ -2,8 +2,8 @@
 
 from rclife.compiled import part
 from rclife.frame.kernel.interface import Pattern
-from rclife.frame.kernel.simd import Mask, every, nowhere
 from rclife.frame.kernel.workspace import Work
+from rclife.simd import Mask, every, nowhere
 
 
 @part

@@ -18,8 +18,8 @@ from rclife.frame.kernel.element import (
 )
 from rclife.frame.kernel.elimination import factorise, substitute
 from rclife.frame.kernel.interface import Frame, Sections, Settings
-from rclife.frame.kernel.simd import Lanes, Mask, every, larger, load, nowhere, sqrt
 from rclife.frame.kernel.workspace import Element, Work, at
+from rclife.simd import Lanes, Mask, every, larger, load, nowhere, sqrt
 
 # An element's two end rotations, its shortening and the rotation of its chord; or the forces that
 # do work on them.

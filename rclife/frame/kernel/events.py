@@ -7,8 +7,8 @@ from rclife.frame.kernel import interface
 from rclife.frame.kernel.backbone_law import peak_of
 from rclife.frame.kernel.constants import constant, place_of, rotation_constant, signed_constant
 from rclife.frame.kernel.interface import EventFunctions, Frame, Sections, Settings
-from rclife.frame.kernel.simd import Lanes, Mask, every, larger, nowhere, smaller, some, where
 from rclife.frame.kernel.workspace import EventFunction, Work, action
+from rclife.simd import Lanes, Mask, every, larger, nowhere, smaller, some, where
 
 # A measure that gains less than this in a step is not on its way to its event.
 _GROWTH = 1e-3

@@ -7,8 +7,8 @@ from scipy.special import lambertw
 from rclife.compiled import inline
 from rclife.frame.kernel.constants import Place, constant, rotation_constant
 from rclife.frame.kernel.interface import CRACK_RESISTANCE, CRACKING, ROTATION, ULTIMATE, YIELDING
-from rclife.frame.kernel.simd import Lanes, Mask, every, larger, smaller, some, sqrt, where
 from rclife.frame.kernel.workspace import Station
+from rclife.simd import Lanes, Mask, every, larger, smaller, some, sqrt, where
 
 # A hinge that sits exactly on its yield surface counts as elastic.
 ON_THE_SURFACE = 1 + 1e-10

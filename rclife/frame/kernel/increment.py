@@ -22,9 +22,9 @@ from rclife.frame.kernel.interface import (
 )
 from rclife.frame.kernel.last_correction import correct_last, is_brisk
 from rclife.frame.kernel.reference import by_reference
-from rclife.frame.kernel.simd import LANES, Lanes, every, first_lane, load, nowhere, some
 from rclife.frame.kernel.stepping import move, predict
 from rclife.frame.kernel.workspace import Line, Work, as_work
+from rclife.simd import LANES, Lanes, every, first_lane, load, nowhere, some
 
 # Residuals over the largest moment. Hinges that harden smoothly forgive more.
 _TOLERANCE, _DAMAGE_TOLERANCE = 1e-4, 4e-4

@@ -8,8 +8,8 @@ step removes what is left, since the residuals are those of the total loads.
 from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import ACTION_ROWS, Frame, Settings
-from rclife.frame.kernel.simd import Lanes, Mask, every, larger, smaller, some, where
 from rclife.frame.kernel.workspace import Moving, Work
+from rclife.simd import Lanes, Mask, every, larger, smaller, some, where
 
 # The share of its yield moment by which a correction may take a hinge past yield or unloading.
 _PAST_CORNER = 5e-3

@@ -6,8 +6,8 @@ from rclife.frame.kernel.backbone_law import follow_backbone
 from rclife.frame.kernel.constants import Place, constant
 from rclife.frame.kernel.hinge_law import crack, return_to_yield
 from rclife.frame.kernel.interface import Settings
-from rclife.frame.kernel.simd import Lanes, Mask, every, larger, smaller, some, where
 from rclife.frame.kernel.workspace import Station, Zone, at
+from rclife.simd import Lanes, Mask, every, larger, smaller, some, where
 
 
 @inline

@@ -8,7 +8,8 @@ snap-backs alike.
 from rclife.compiled import inline, part
 from rclife.frame.kernel.element import pull
 from rclife.frame.kernel.interface import BESIDE, CURVE_LAW, PLASTIC_LAW, Frame, Settings
-from rclife.frame.kernel.simd import (
+from rclife.frame.kernel.workspace import AHEAD, Moving, Station, Work, outgrows_cache
+from rclife.simd import (
     Lanes,
     Mask,
     every,
@@ -20,7 +21,6 @@ from rclife.frame.kernel.simd import (
     some,
     where,
 )
-from rclife.frame.kernel.workspace import AHEAD, Moving, Station, Work, outgrows_cache
 
 # A step this short only finds out which hinges unload.
 PROBE = 1e-7

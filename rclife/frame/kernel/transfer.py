@@ -14,8 +14,8 @@ from rclife.frame.kernel.interface import (
     Settings,
     StateVariables,
 )
-from rclife.frame.kernel.simd import every, first_lane, larger, load, nowhere, smaller, store, where
 from rclife.frame.kernel.workspace import Work, action
+from rclife.simd import every, first_lane, larger, load, nowhere, smaller, store, where
 
 # Under this share of its strength, a section with equal faces is not bent.
 _BENT = 0.005

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rclife.compiled import inline
 from rclife.frame.kernel.interface import ACTION_ROWS, TABLE_FIELDS, Frame
-from rclife.frame.kernel.simd import Lanes, Mask, as_records, record_memory, record_type
+from rclife.simd import Lanes, Mask, as_records, record_memory, record_type
 
 AHEAD, _STATIONS_IN_CACHE = 4, 100
 

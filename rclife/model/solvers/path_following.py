@@ -12,7 +12,6 @@ from rclife.concrete.section import AnySection
 from rclife.frame.elements import Elements
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import Actions
-from rclife.frame.kernel.simd import LANES
 from rclife.frame.solver import ATTEMPTS, ENDLESS, Attempt, Options, Solver, State, Structure
 from rclife.memo import remembered
 from rclife.model.checks import Checks
@@ -39,6 +38,7 @@ from rclife.model.stages import (
 )
 from rclife.model.variation import Where
 from rclife.probability.work import charge
+from rclife.simd import LANES
 
 # The samples that find the usual axial forces, and their spread in standard deviations.
 _PILOT_SAMPLES, _PILOT_SPREAD = 48, 1.8
