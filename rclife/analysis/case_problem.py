@@ -65,6 +65,7 @@ class CaseProblem(Problem):
         if parts:
             self.tally_samples = parts[0].tally_samples
             self.batch, self.tally_batch = parts[0].batch, parts[0].tally_batch
+            self.full_batch = parts[0].full_batch
         self.series = nested_rows(case, self.labels)
         self.primary = np.array([row.location is None for row in self.labels])
         self._periods = Periods(case, self.labels) if case.time else None
@@ -86,6 +87,16 @@ class CaseProblem(Problem):
 
     def signs(self, u: Floats) -> Floats:
         return self._with_systems(self._components(u, signs=True))
+
+    def some_margins(self, rows: Ints, u: Floats, signs: bool = False) -> Floats:
+        """A part with none of the rows is not run, unless a system is wanted."""
+        if rows.max() >= sum(part.rows for part in self.parts):
+            return super().some_margins(rows, u, signs)
+        margins = np.full((self.rows, u.shape[1]), np.inf)
+        for part, own in self._slices():
+            if (some := rows[(rows >= own.start) & (rows < own.stop)] - own.start).size:
+                margins[own] = part.some_margins(some, u, signs)
+        return margins
 
     def without(self, load: str) -> Problem:
         """Return the margins with one load absent. Nothing else of the copy may be used."""

@@ -19,7 +19,7 @@ from rclife.analysis.frame_modes import FrameModes
 from rclife.analysis.rows import Row, grid_rows
 from rclife.arrays import Bools, Floats, Ints, Sampled, take
 from rclife.model.frame import Frame
-from rclife.model.history import History
+from rclife.model.history import SECTIONS_IN_CALL, History
 from rclife.model.inputs import Values
 from rclife.model.load_variable import LoadVariable
 from rclife.model.solvers.protocol import Capacities, FrameSolver, Outline, Request
@@ -36,8 +36,9 @@ _SECONDS_PER_ROW = 3e-9
 _COUNTED, _TREE_SECONDS, _TREE_SAMPLES = 2000, 3.0, 100_000
 # A slow model's tree may take longer, to reach this range of samples.
 _SLOW_TREE_SECONDS, _SLOW_TREE_SAMPLES = 10.0, (256, 1000)
-# The samples that repay the calls of a whole history, and the most sections that they may hold.
-_HISTORIES, _SECTIONS = 1024, 20_000
+# The samples that repay the calls of a whole history. One that carries its damage calls the solver
+# in every step, which is a quarter of its time even then, and gains up to the second number.
+_HISTORIES, _CARRIED_HISTORIES = 1024, 3072
 # A history of so many seconds is worth an outline, if that takes at most this share of them.
 _DEAR, _OUTLINE_SHARE = 1e-4, 0.5
 # Sorting repays its trial from so many samples for each variable; a call counts as so many more.
@@ -83,9 +84,11 @@ class FrameProblem(Problem):
         self._largest = solver.batch
         screened = self._varies and history.screen is not None
         if screened and not load:  # few samples then reach the solver
-            self._largest = max(solver.batch, min(_HISTORIES, _SECTIONS // len(frame.sites)))
+            self._largest = max(solver.batch, min(_HISTORIES, SECTIONS_IN_CALL // len(frame.sites)))
         least = min(self._largest, max(solver.least_batch, _HISTORIES * in_time))
         self.batch = int(np.clip(_NUMBERS // self.rows, 16, least))
+        if history.carries:
+            self.full_batch = min(_NUMBERS // self.rows, self._largest, _CARRIED_HISTORIES)
         self._set_cost(len(frame.variants), len(self._ends))
         self.tally_batch = min(max(self._largest, 128), max(_NUMBERS // max(self.dimension, 1), 16))
         method = frame.case.method
@@ -107,6 +110,10 @@ class FrameProblem(Problem):
     def signs(self, u: Floats) -> Floats:
         """No path goes beyond the loads as applied, and no history beyond its last failure."""
         return self._least_margins(u, self.frame.factors[-1])
+
+    def some_margins(self, rows: Ints, u: Floats, signs: bool = False) -> Floats:
+        """Only their own variants are solved, and only up to the last of their steps."""
+        return self._least_margins(u, self.frame.factors[-1] if signs else np.inf, rows)
 
     def margins_in(self, step: int, u: Floats) -> Floats:
         """A frame with that step's sections and no earlier damage takes each whole load factor."""
@@ -149,11 +156,13 @@ class FrameProblem(Problem):
         solving = paths * self.history.cost(steps if self._varies else 1, self.batch)
         self.cost, self.metered = solving + self.rows * _SECONDS_PER_ROW, solving * self._varies
 
-    def _least_margins(self, u: Floats, reach: float) -> Floats:
+    def _least_margins(self, u: Floats, reach: float, wanted: Ints | None = None) -> Floats:
         shape, places = (*self.shape, u.shape[1]), self.places
-        margins = np.full(shape, np.inf) if self._outline else np.empty(shape)
+        partly = self._outline or wanted is not None
+        margins = np.full(shape, np.inf) if partly else np.empty(shape)
         for samples in self.batches(u):
-            lost, steps = False, self._steps(u[:, samples], reach, ends=reach < np.inf)
+            lost = False
+            steps = self._steps(u[:, samples], reach, ends=reach < np.inf, rows=wanted)
             for step, variant, columns, found, load, values in steps:
                 rows = margins[variant, :, :, columns, samples]
                 if found is None:
@@ -207,7 +216,7 @@ class FrameProblem(Problem):
         paths = self.frame.factors if self.modes.need_paths[places].any() else ()
         size = self.history.solver.batch
         for samples in np.split(np.arange(len(rows)), range(size, len(rows), size)):
-            for some, request in self._requests(np.inf, paths):
+            for some, request in self._requests(np.inf, paths, rows[samples]):
                 own = samples[np.isin(columns[samples], np.arange(self.shape[3])[some])]
                 for step, part, due, found in self._own_steps(values, own, variants, request):
                     if step > steps[own].max():
@@ -300,12 +309,20 @@ class FrameProblem(Problem):
         margins *= self.frame.loads.raised_size(values)
         return margins
 
-    def _requests(self, reach: float, paths: Sequence[float] = ()) -> list[tuple[slice, Request]]:
+    def _requests(
+        self, reach: float, paths: Sequence[float] = (), rows: Ints | None = None
+    ) -> list[tuple[slice, Request]]:
         """One path serves every load factor, unless damage builds up under the load as applied.
 
-        The modes of the failure paths are wanted at the load factors in `paths`.
+        The modes of the failure paths are wanted at the load factors in `paths`. Any `rows` are
+        the only ones that are wanted.
         """
         request = Request(reach, bool(paths), outline=self._outline)
+        if rows is not None:
+            variants, _, steps, _ = np.unravel_index(rows, self.shape)
+            request = request._replace(
+                variants=frozenset(variants.tolist()), last_step=int(steps.max())
+            )
         if not self.history.carries:
             return [(slice(None), request)]
         request = request._replace(reach=reach if reach == np.inf else 1)
@@ -315,14 +332,19 @@ class FrameProblem(Problem):
         ]
 
     def _steps(
-        self, u: Floats, reach: float, paths: bool = False, ends: bool = False
+        self,
+        u: Floats,
+        reach: float,
+        paths: bool = False,
+        ends: bool = False,
+        rows: Ints | None = None,
     ) -> Iterator[_Found]:
         """With `ends`, a sample's history ends once all its rows have failed."""
         own = values = self.inputs.values(u)
         # The screen does better than one path for each state of the steel, but needs the loads.
         if load := None if self._screened and reach < np.inf else self._returning:
             values, reach = load.others.values(np.delete(u, load.places, axis=0)), np.inf
-        for columns, request in self._requests(reach, [1.0] * paths):
+        for columns, request in self._requests(reach, [1.0] * paths, rows):
             if ends and not load:
                 request = request._replace(until=self._factors[columns][0] / request.applied)
             for step, variant, found, fresh in self.history.steps(values, request):

@@ -24,13 +24,13 @@ from rclife.model.look_ahead import LookAhead, Moment
 from rclife.model.screening import Screen
 from rclife.model.solvers.choice import fastest_exact_solver
 from rclife.model.solvers.path_following import PathFollowing
-from rclife.model.solvers.protocol import Capacities, FrameSolver, Outline, Request, Step
+from rclife.model.solvers.protocol import Capacities, FrameSolver, Request, Step
 from rclife.model.solvers.time_stepping import TimeStepping
 from rclife.model.steel import SECTION_CALL, Steel
 from rclife.model.timeline import Variant, past_of, step_ends
 
 # The sections of all the samples of one call, at most.
-_SECTIONS_IN_CALL = 20_000
+SECTIONS_IN_CALL = 20_000
 
 
 @dataclass
@@ -155,10 +155,11 @@ class History:
     ) -> Iterator[tuple[int, int, Capacities, bool]]:
         """Yield each step and variant, with its capacities and whether any of them are new."""
         every, outline = self.frame.variants, request.outline
-        wanted = sorted((outline and outline.variants) or range(len(every)))
+        asked = request.variants or (outline and outline.variants) or range(len(every))
+        wanted = sorted({*asked, *(every[number].base for number in asked)})
         frames = {number: self.frame.of_variant(number)[0] for number in wanted}
         variants = {number: every[number] for number in wanted if frames[number] is self.frame}
-        whole = request._replace(outline=outline and outline._replace(variants=None))
+        whole = request._replace(outline=outline and outline._replace(variants=None), variants=None)
         others = {frame: own.steps(values, whole) for frame, own in self._altered.items()}
         lives = dict.fromkeys(variant.life for variant in variants.values())
         steels = {life: Steel(self.frame, self.solver, life, values) for life in lives}
@@ -169,7 +170,7 @@ class History:
         unloaded = Capacities.never(len(self.frame.places), modes, values.size)
         start = _Course(unloaded, stepping, np.zeros(values.size, bool))
         courses, ahead = dict[int, _Course](), dict[int, LookAhead]()
-        blocks = self._blocks(outline)
+        blocks = self._blocks(request)
         firsts = {block[0]: at for at, block in enumerate(blocks)}
         ages = [self._ends[block[-1]] or 0.0 for block in blocks]
         for step in range(blocks[-1][-1] + 1):
@@ -197,10 +198,11 @@ class History:
                     *_, theirs, is_new = next(others[frames[variant.base]])
                     yield step, number, self._altered[frames[variant.base]]._spread(theirs), is_new
 
-    def _blocks(self, outline: Outline | None) -> list[range]:
+    def _blocks(self, request: Request) -> list[range]:
         """Return the steps that each solution stands for."""
-        lasts = outline.steps if outline else range(len(self._ends))
-        return [range(before + 1, last + 1) for before, last in pairwise((-1, *lasts))]
+        lasts = request.outline.steps if request.outline else range(len(self._ends))
+        blocks = (range(before + 1, last + 1) for before, last in pairwise((-1, *lasts)))
+        return [own for own in blocks if request.last_step is None or own[0] <= request.last_step]
 
     def _moment(
         self,
@@ -237,7 +239,7 @@ class History:
         several = request.reach < np.inf and len(ages) * self._combinations.per_step > 1
         screen = self.screen if several else None
         fixed = self._single.call_cost + self._exposed[0] * SECTION_CALL
-        room = _SECTIONS_IN_CALL // len(self.frame.sites)
+        room = SECTIONS_IN_CALL // len(self.frame.sites)
         together = min(samples_in_call(self._single, fixed), room)
         if screen and not screen.bound.holds_to(request.reach):
             screen = None

@@ -4,6 +4,7 @@ Samples are drawn in pages, each from a generator of its own. A page's size foll
 of variables only, so no chunk size, block size or estimate of cost can change a draw.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -69,6 +70,8 @@ class Workload:
     batch: int
     # The part of `seconds` for which the model charges what it really does.
     metered: float = 0.0
+    # The samples up to which a larger call is cheaper for each, if that is more than `batch`.
+    full_batch: int = 0
 
     @classmethod
     def of(cls, problem: Problem, tallying: bool = False) -> "Workload":
@@ -76,8 +79,8 @@ class Workload:
         seconds = problem.cost + 1e-8 * problem.dimension + 2e-9 * problem.rows + 1e-8
         fitting = _BLOCK_NUMBERS // max(problem.dimension, problem.rows, 1)
         block = int(np.clip(_floor_power(fitting), _FIRST_CHUNK, _LARGEST_BLOCK))
-        batch = max(problem.batch, problem.tally_batch * tallying)
-        return cls(seconds, max(block, batch), batch, problem.metered)
+        batch, full = max(problem.batch, problem.tally_batch * tallying), problem.full_batch
+        return cls(seconds, max(block, batch, full), batch, problem.metered, full)
 
     def plus(self, seconds: float, metered: float = 0.0) -> "Workload":
         """Add to the cost of a sample, of which some may be metered."""
@@ -112,11 +115,16 @@ class Workload:
 
 
 class Stream:
-    """Hands out successive chunks. They double from `first` to `chunk`, to trace convergence."""
+    """Hands out successive chunks. They double from `first` to `chunk`, to trace convergence.
 
-    def __init__(self, seed: int, key: tuple[int, ...], chunk: int, first: int = 0) -> None:
+    A model with a `full_batch` gets equal chunks of up to that size instead.
+    """
+
+    def __init__(
+        self, seed: int, key: tuple[int, ...], chunk: int, first: int = 0, full_batch: int = 0
+    ) -> None:
         self._seed, self._key, self._chunk = seed, key, chunk
-        self._first = max(first, _FIRST_CHUNK)
+        self._first, self._full_batch = max(first, _FIRST_CHUNK), full_batch
         self._drawn = 0
 
     def take(self, samples: int) -> list[Chunk]:
@@ -124,6 +132,8 @@ class Stream:
         chunks = []
         while samples > 0:
             size = min(samples, self._chunk, max(self._first, self._drawn))
+            if self._full_batch > self._chunk:
+                size = math.ceil(samples / math.ceil(samples / self._full_batch))
             chunks.append(Chunk(self._seed, self._key, size, self._drawn))
             self._drawn += size
             samples -= size

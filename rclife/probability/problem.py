@@ -69,6 +69,8 @@ class Problem(ABC):
     # The least samples that repay the fixed cost of one call of `margins`, and of `tally`.
     batch: int = 0
     tally_batch: int = 0
+    # More samples than `batch`, up to this many, are cheaper still in one call.
+    full_batch: int = 0
     # The number of failure modes of each row; None is one each.
     mode_counts: Ints | None = None
     # What the model has to say of itself, which every method passes on.
@@ -85,6 +87,10 @@ class Problem(ABC):
     def signs(self, u: Floats) -> Floats:
         """Return margins of which only the signs and the NaNs are right, which may be cheaper."""
         return self.margins(u)
+
+    def some_margins(self, rows: Ints, u: Floats, signs: bool = False) -> Floats:
+        """Return the margins, or their `signs`, of which only some rows need be right."""
+        return self.signs(u) if signs else self.margins(u)
 
     def margins_in(self, step: int, u: Floats) -> Floats:
         """Return for every row of a history the margin under the loads of one step alone.

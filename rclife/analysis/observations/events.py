@@ -70,6 +70,11 @@ class ObservedEvent:
         """Whether it needs a run of the model with loads of its own."""
         return bool(self.held) or self.tested_in is not None
 
+    @property
+    def rows(self) -> list[int]:
+        """Those whose margins it reads."""
+        return [*self.history[-2:].tolist(), *(self.life.rows if self.life else ())]
+
     def violation(self, problem: Problem, u: Floats, margins: Floats) -> Floats:
         """Return a margin that is positive where the event did not happen."""
         own = self._violation(problem, u, margins)
@@ -80,7 +85,10 @@ class ObservedEvent:
             u, step = u.copy(), self.tested_in
             for place, then in self.held.items():
                 u[place] = u[then.place] if isinstance(then, Earlier) else then
-            margins = problem.margins(u) if step is None else problem.margins_in(step, u)
+            if step is None:
+                margins = problem.some_margins(self.history[-2:], u)
+            else:
+                margins = problem.margins_in(step, u)
         margin = margins[self.history[-1]]
         if self.share < 1:
             earlier = margins[self.history[-2]]

@@ -57,6 +57,7 @@ class CaseEvidence(Evidence):
             for at, keys in self.happenings.items()
         ]
         self.events = len(self._events)
+        self.rows = np.array([row for event in self._events for row in event.rows], np.int64)
         self.interpolates = any(event.share < 1 for event in self._events)
         self.runs = 1 + sum(event.reruns for event in self._events)
         self.lifelong = inputs.lifelong

@@ -42,6 +42,9 @@ class Request(NamedTuple):
     # A sample's history may end once it has failed every check at this load factor.
     until: float = -np.inf
     outline: Outline | None = None
+    # A history may leave out all other variants, and the steps after this one.
+    variants: frozenset[int] | None = None
+    last_step: int | None = None
 
 
 class Step(NamedTuple):

@@ -80,7 +80,7 @@ class Adaptation:
         )
         self._wide_share = WIDE_SHARES[self._pilot_size > 4 * LARGEST_PILOT[0]]
         chunk = max(min(workload.chunk, largest // 4), workload.batch)
-        self._stream = Stream(seed, (4,), chunk, first=chunk)
+        self._stream = Stream(seed, (4,), chunk, chunk, workload.full_batch)
         self._components = integrand.base
         self.regions: dict[int, FailureRegions] = {}
         self.evaluations = min(self._pilot_size, LARGEST_PILOT[0])

@@ -50,7 +50,7 @@ class ImportanceSampling:
         found = self._adaptation.run(self._settings.cov, plain)
         self.evaluations = self._adaptation.evaluations
         workload = self._integrand.workload
-        stream = Stream(seed, (6,), workload.chunk, workload.batch)
+        stream = Stream(seed, (6,), workload.chunk, workload.batch, workload.full_batch)
         mixture, self._before = self._adaptation.mixture, self._budget.spent
         self.sample = WeightedSample(self._integrand, mixture, stream, executor, self._budget)
         return found

@@ -40,6 +40,8 @@ class Evidence(ABC):
 
     problem: Problem
     events: int
+    # The rows that the events read; None is any.
+    rows: Ints | None = None
     # Runs of the model that one sample takes: more than one where an event had its own load.
     runs: int = 1
     conditional: ConditionalEvidence | None = None

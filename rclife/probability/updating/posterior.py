@@ -64,23 +64,31 @@ class Posterior(Integrand):
         self.problem, self.evidence = problem, self.evidence.about(problem)
 
     def margins(self, u: Floats) -> tuple[Floats, Floats]:
-        return _given_events(*self.evaluate(u))
+        margins, *weighing = self.evaluate(u)
+        return margins, _given_events(*weighing)
 
     def signs(self, u: Floats) -> tuple[Floats, Floats]:
-        return _given_events(*self.evaluate(u, signs=True))
+        margins, *weighing = self.evaluate(u, signs=True)
+        return margins, _given_events(*weighing)
 
     def mode_margins(self, rows: Ints, u: Floats, weighed: bool = True) -> tuple[Floats, Floats]:
         margins, by_readings = super().mode_margins(rows, u)
         return margins, self.log_weights(u) if weighed and self.evidence.events else by_readings
 
-    def evaluate(self, v: Floats, signs: bool = False) -> tuple[Floats, Floats, Floats]:
+    def evaluate(
+        self, v: Floats, signs: bool = False, rows: Ints | None = None
+    ) -> tuple[Floats, Floats, Floats]:
         """Return the margins, the events' violations, and the log weights of the readings alone.
 
-        With `signs`, only those of the margins and violations need be right.
+        With `signs`, only those of the margins and violations need be right. With `rows`, which
+        hold the events' own, only those margins need be.
         """
         u, log_weights = self.read(v)
         signs = signs and not self.evidence.interpolates
-        margins = self.problem.signs(u) if signs else self.problem.margins(u)
+        if rows is None:
+            margins = self.problem.signs(u) if signs else self.problem.margins(u)
+        else:
+            margins = self.problem.some_margins(rows, u, signs)
         return margins, self.evidence.violations(u, margins), log_weights
 
     def violations(self, v: Floats, signs: bool = False) -> tuple[Floats, Floats]:
@@ -88,7 +96,7 @@ class Posterior(Integrand):
         if not self.evidence.events:
             return np.zeros((0, v.shape[1])), self.read(v)[1]
         blocks = self.workload.blocks(v.shape[1])
-        found = [self.evaluate(v[:, block], signs)[1:] for block in blocks]
+        found = [self.evaluate(v[:, block], signs, self.evidence.rows)[1:] for block in blocks]
         violations, log_weights = zip(*found, strict=True)
         return np.hstack(violations), np.hstack(log_weights)
 
@@ -104,10 +112,7 @@ class Posterior(Integrand):
 
     def log_weights(self, v: Floats) -> Floats:
         """Return the log weights, running the model only if there are events."""
-        if not self.evidence.events:
-            return self.read(v)[1]
-        blocks = self.workload.blocks(v.shape[1])
-        return np.concatenate([self.signs(v[:, block])[1] for block in blocks])
+        return _given_events(*self.violations(v, signs=True))
 
     def draw(self, mixture: Mixture, chunk: Chunk, sparing: bool = True) -> tuple[Floats, Floats]:
         """Spare a slow model the points that readings give little weight, by Russian roulette.
@@ -182,10 +187,8 @@ class Posterior(Integrand):
         return super()._row_margins(rows, u)
 
 
-def _given_events(
-    margins: Floats, violations: Floats, log_weights: Floats
-) -> tuple[Floats, Floats]:
-    return margins, np.where((violations > 0).any(axis=0), -np.inf, log_weights)
+def _given_events(violations: Floats, log_weights: Floats) -> Floats:
+    return np.where((violations > 0).any(axis=0), -np.inf, log_weights)
 
 
 class IntegratedPosterior(Posterior):
@@ -210,6 +213,12 @@ class IntegratedPosterior(Posterior):
 
     def signs(self, u: Floats) -> tuple[Floats, Floats]:
         return self.under_load(u, signs=True)
+
+    def log_weights(self, v: Floats) -> Floats:
+        if not self.evidence.events:
+            return self.read(v)[1]
+        blocks = self.workload.blocks(v.shape[1])
+        return np.concatenate([self.signs(v[:, block])[1] for block in blocks])
 
     def failures(self, u: Floats) -> tuple[Floats, Floats]:
         points, log_weights = self.read(u)
