@@ -14,6 +14,7 @@ from rclife.analysis.periods import steps_before
 from rclife.analysis.rows import CLOSE, Row, fresh_starts, histories, option_of
 from rclife.arrays import Floats, Ints
 from rclife.case.schema.restarts import is_renewed_whole, restarts
+from rclife.probability.importance.weighted import WeightedSample
 from rclife.probability.intervals import binomial_lower, binomial_upper
 from rclife.years import in_years
 
@@ -68,8 +69,14 @@ class Curves:
         self._times = np.array([in_years(age) for age in run.case.time.ends])
         # By earlier and later row.
         self._direct: dict[tuple[int, int], Floats] = {}
-        self.direct_samples = 0
+        # The samples behind them. Several states may share one.
+        self._samples: set[WeightedSample] = set()
         self._estimate_directly()
+
+    @property
+    def direct_samples(self) -> int:
+        """The samples from which periods were estimated directly."""
+        return sum(each.samples for each in self._samples)
 
     def names(self, anywhere: bool = True) -> list[Row]:
         """Return the row that names each curve under the loads as written."""
@@ -207,7 +214,7 @@ class Curves:
             ]
             resolved = all(self._is_resolved(row, target) for row, target, _ in judged)
             grew = sample.refine(np.array(wanted, dtype=np.int64), resolved)
-        self.direct_samples += sample.samples
+        self._samples.add(sample.weighted)
 
     def _is_resolved(self, row: Row, criterion: Criterion) -> bool:
         """Tell whether more samples could not change a verdict."""

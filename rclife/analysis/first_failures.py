@@ -35,7 +35,7 @@ class FirstFailures:
 
     def __init__(self, run: "Run", pairs: Ints, sample: WeightedSample, own: Ints) -> None:
         """`own` is the number of each of the run's rows in the sample's problem."""
-        self._run, self._pairs, self._sample, self._own = run, pairs, sample, own[pairs]
+        self._run, self._pairs, self.weighted, self._own = run, pairs, sample, own[pairs]
         assert sample.problem.periods is not None
         numbers = {(a, b): at for at, (a, b) in enumerate(sample.problem.periods.T.tolist())}
         self._periods = np.array([numbers[a, b] for a, b in self._own.T.tolist()])
@@ -58,30 +58,26 @@ class FirstFailures:
             sample = sampling.finish(_FIRST_SAMPLES).sample
         return cls(run, pairs, sample, own)
 
-    @property
-    def samples(self) -> int:
-        return self._sample.samples
-
     def refine(self, wanted: Ints, resolved: bool) -> bool:
         """Grow towards the scatter of the cumulative rows in some pairs; tell whether it grew.
 
         Once the verdicts are `resolved`, they get no more than the rows that decide nothing.
         """
-        own, budget = self._run.estimates.cov[self._pairs[1, wanted]], self._sample.budget
+        own, budget = self._run.estimates.cov[self._pairs[1, wanted]], self.weighted.budget
         cov = float(np.nanmin(np.append(np.maximum(own, _FINEST_COV), self._run.settings.cov)))
-        needed = self._sample.periods().needed(cov)[self._periods[wanted]]
+        needed = self.weighted.periods().needed(cov)[self._periods[wanted]]
         amount = (budget.lesser if resolved else budget.total) - budget.spent
-        most = self.samples + budget.affords(amount, self._sample.price)
+        most = self.weighted.samples + budget.affords(amount, self.weighted.price)
         goal = min(needed[np.isfinite(needed)].max(initial=0.0), 0.95 * most)
-        if goal <= self.samples:
+        if goal <= self.weighted.samples:
             return False
-        self._sample.grow_to(int(min(1.15 * goal, 8 * self.samples, most)))
+        self.weighted.grow_to(int(min(1.15 * goal, 8 * self.weighted.samples, most)))
         return True
 
     def figures(self) -> Floats:
         """Return each pair's probability and bounds: (3, k), NaN where this sample is in doubt."""
-        own, (earlier, later) = self._sample.figures(), self._own
-        between = self._sample.periods().figures()[:, self._periods]
+        own, (earlier, later) = self.weighted.figures(), self._own
+        between = self.weighted.periods().figures()[:, self._periods]
         with np.errstate(divide="ignore", invalid="ignore"):
             figures = np.minimum(between / (1 - own[:, earlier]), 1.0)
         # A density that misses failures which the run has found cannot speak for them.

@@ -9,7 +9,8 @@ from rclife.probability.problem import Arrays, Problem
 from rclife.probability.rows import primary_rows
 
 _GROWTH = 1.4
-_BY_ROW = ("failed", "resolved", "unresolved")
+# The running sums that have a figure for each row.
+BY_ROW = ("failed", "resolved", "unresolved", "weights")
 
 
 class ConvergenceLog:
@@ -24,7 +25,7 @@ class ConvergenceLog:
         points = self._points
         if len(points) > 1 and points[-1][0] < _GROWTH * points[-2][0]:
             points.pop()
-        traced = {name: sums[name][..., self._traced] for name in _BY_ROW if name in sums}
+        traced = {name: sums[name][..., self._traced] for name in BY_ROW if name in sums}
         points.append((samples, sums | traced))
 
     def trace(self, estimate: Callable[[Arrays, int], Estimates]) -> Trace:

@@ -95,6 +95,8 @@ class Estimates:
     trace: Trace | None = None
     # The WeightedSample of importance sampling, for a table to draw more samples into.
     sample: Any = None
+    # The FailureRegions of each row that it searched, for a like problem to start from.
+    regions: dict[int, Any] = field(default_factory=dict)
     # What is left of the usual budget, if `auto` stayed with plain sampling.
     budget: Budget | None = None
     # The sums of `Problem.tally` over `tally_samples` plain samples.

@@ -86,6 +86,31 @@ def test_survival_in_time_is_that_of_each_settled_state():
     assert figures(result.tables["targets"], "beta") == pytest.approx(exact, abs=0.03)
 
 
+DEAD = "variables.G={distribution: normal, mean: 20 kN/m, std: 2 kN/m}", "loads.floor.udl=(q + G)/2"
+
+
+@pytest.mark.parametrize("dead", [(), DEAD], ids=["integrated", "sampled"])
+def test_states_that_differ_only_in_their_events_share_one_sample(dead):
+    result = run(
+        *dead,
+        "variables.q.maximum_over=1 year",
+        "variables.s.mean=12 mm",
+        "scenarios.slight.settlements.A0=5 mm",
+        "variables.Mu.mean=140 kN*m",
+        "sensitivity=false",
+        "time={end: 3 year}",
+        "observations=[{limit_state: hinge, time: 2 year, failed: false},"
+        " {quantity: Mu, measured: 120 kN*m, std: 20 kN*m}]",
+    )
+    u, yearly, lasting = np.linspace(-8, 8, 2001), *((4.5, 4.5) if dead else (9, 0))
+    scatter = np.sqrt(200 + lasting**2 + np.array([[0], [0], [400]]))
+    year = ndtr((40 - 2.5 * np.array([[0], [5], [12]]) + scatter * u) / yearly)
+    exact = 1 - (year**3 @ norm.pdf(u)) / (year**2 @ norm.pdf(u))
+    pf, cov = (figures(result.reliability, key, time=3) for key in ("pf", "cov"))
+    assert (cov < 0.07).all() and (abs(pf / exact - 1) < 3 * cov).all()
+    assert len(set(figures(result.reliability, "evaluations", time=3))) == 1
+
+
 def test_an_event_may_name_its_scenario():
     event = "{limit_state: hinge, failed: false, scenario: severe}"
     result = run(f"observations=[{event}]", "variables.q.maximum_over=1 year")

@@ -194,6 +194,24 @@ def test_the_screen_does_not_pass_over_an_effective_depth_that_falls_and_recover
     assert np.array_equal(failed, exact)
 
 
+@pytest.mark.parametrize("model", ["plastic", "lumped_damage"])
+def test_some_rows_cost_less_than_all_and_are_the_same(model):
+    cracks, lost = (
+        "limit_states.cracks={type: cover_cracking}",
+        "scenarios.more.loads.live={members: beams, udl: 1.2 * Q}",
+    )
+    problem = problem_of(f"analysis.model={model}", SUNK, MENDED, cracks, lost)
+    u, whole = points(problem.dimension, 16), Meter()
+    every, cost = problem.margins(u), whole.seconds
+    for wanted in ("collapse", "sunk, mend", 30), ("collapse", "more", 20), ("cracks", "sunk", 10):
+        rows = np.flatnonzero(
+            [(r.limit_state, r.scenario, r.time) == wanted for r in problem.labels]
+        )
+        meter = Meter()
+        assert problem.some_margins(rows, u)[rows] == pytest.approx(every[rows], rel=1e-9)
+        assert meter.seconds < 0.5 * cost
+
+
 def test_an_outline_is_cheaper_and_errs_on_the_side_of_failure():
     problem = problem_of("time.step=2 year")
     u, row, whole = points(problem.dimension, 160), 19, Meter()

@@ -182,14 +182,13 @@ class SurvivedLoads(ConditionalEvidence):
         self, problem: Problem, conditional: Conditional, events: Sequence[ObservedEvent]
     ) -> None:
         assert conditional.load is not None
-        self._conditional, self._events = conditional, events
+        self._events = events
         self._renewed = conditional.load.size > 1
         self._histories = np.array(problem.series) if self._renewed else None
         self.kept = np.setdiff1d(np.arange(problem.dimension), conditional.load)
 
-    def probabilities(self, u: Floats) -> tuple[Floats, Floats]:
-        probabilities = self._conditional.probabilities(u)
-        log_events = np.zeros(u.shape[1])
+    def updated(self, probabilities: Floats) -> tuple[Floats, Floats]:
+        log_events = np.zeros(probabilities.shape[1])
         for event in self._events:
             if event.failed:
                 log_events[probabilities[event.history[-1]] == 0] = -np.inf
@@ -202,7 +201,7 @@ class SurvivedLoads(ConditionalEvidence):
             survived = np.nan_to_num(hazards[[rows[-1] for rows in survivals]]).max(axis=0)
             hazards, total = np.maximum(hazards - survived, 0.0), survived
         else:
-            steps = np.zeros((self._histories.shape[1], u.shape[1]))
+            steps = np.zeros((self._histories.shape[1], len(log_events)))
             for rows in survivals:
                 own = np.nan_to_num(np.diff(hazards[rows], axis=0, prepend=0.0))
                 np.maximum(steps[: len(rows)], own, out=steps[: len(rows)])

@@ -33,7 +33,7 @@ _BLOCKS, _BLOCK, _STREAM = 16, 2048, 0x5CE
 
 @dataclass
 class State:
-    """The update in one scenario. Its problem has the run's row `numbers[i]` as `own[i]`."""
+    """The update in one scenario. Its sample has the run's row `numbers[i]` as `own[i]`."""
 
     scenario: str
     update: Update
@@ -92,6 +92,12 @@ def sees(seen: Event | Measurement, case: Case, name: str) -> bool:
     else:
         age, differs = seen.time or 0.0, seen.node in moved or seen.relative_to in moved
     return differs and not (case.time and scenario.settles and scenario.settles.share(age) == 0)
+
+
+def reads_as_intact(case: Case, name: str) -> bool:
+    """Tell whether no reading would differ in a scenario, whatever its events do."""
+    readings = (each for each in case.observations if isinstance(each, Measurement))
+    return name == INTACT or not any(sees(seen, case, name) for seen in readings)
 
 
 def state_behind(case: Case, name: str) -> str:

@@ -16,6 +16,7 @@ from rclife.analysis.observations.states import (
     likeliest,
     on_frame,
     prior_chances,
+    reads_as_intact,
     state_behind,
     state_of,
     told_apart,
@@ -35,7 +36,7 @@ from rclife.probability.estimates import Estimates, Status
 from rclife.probability.problem import Problem
 from rclife.probability.settings import Settings
 from rclife.probability.updating.evidence import IMPOSSIBLE, SURPRISING, ImpossibleObservation
-from rclife.probability.updating.update import Update, update
+from rclife.probability.updating.update import Rival, Update, update
 from rclife.results.highlights import FINAL_READING
 from rclife.years import YEAR
 
@@ -80,10 +81,12 @@ def _states(run: Run) -> list[State]:
     That one is on the run's own problem, and also serves the rows of the states that cannot.
     """
     case, every = run.case, np.arange(len(run.rows))
-    distinct, states, refusals = list(told_apart(case)), {}, []
+    distinct, states, refusals = list(told_apart(case)), dict[str, State](), []
     for name in INTACT, *distinct:
+        alike = (each.update for each in states.values() if reads_as_intact(case, each.scenario))
+        like = next(alike, None) if reads_as_intact(case, name) else None
         try:
-            states[name] = _state(run, name, distinct)
+            states[name] = _state(run, name, distinct, like)
         except _Unexplained as error:
             refusals.append(error)
     if not states and len({case.scenarios[name].group for name in distinct}) > 1:
@@ -93,12 +96,14 @@ def _states(run: Run) -> list[State]:
         raise refusals[-1]
     first = states.pop(likeliest(case, {name: state.update for name, state in states.items()}))
     if first.update.posterior.problem is not run.problem:
-        first.update = update_of(run, run.inputs, run.problem, run.rows, first.scenario)
+        first.update = update_of(
+            run, run.inputs, run.problem, run.rows, first.scenario, first.update
+        )
     first.numbers = first.own = np.setdiff1d(every, [n for s in states.values() for n in s.numbers])
     return [first, *states.values()]
 
 
-def _state(run: Run, name: str, distinct: Sequence[str]) -> State:
+def _state(run: Run, name: str, distinct: Sequence[str], like: Update | None) -> State:
     """Update in one scenario; if it can be, on a problem that leaves out the others."""
     case, options = run.case, (None, *run.case.repair_options)
     behind = {each: state_behind(case, each) for each in (INTACT, *case.scenarios)}
@@ -109,16 +114,16 @@ def _state(run: Run, name: str, distinct: Sequence[str]) -> State:
     elsewhere = any(e.scenario or (on_frame(e, case) and not is_settled(e, case)) for e in events)
     # Moving loads keep the rows of different places in each frame.
     if name == INTACT or len(alike) > 1 or elsewhere or case.has_movable_loads:
-        return State(
-            name, update_of(run, run.inputs, run.problem, run.rows, name), numbers, numbers
-        )
+        found = update_of(run, run.inputs, run.problem, run.rows, name, like)
+        return State(name, found, numbers, numbers)
     inputs = copy.copy(run.inputs)
     inputs.case = case.with_same_places(scenarios={INTACT: case.scenarios[name]})
     problem = CaseProblem(inputs)
     places = {row: number for number, row in enumerate(problem.labels)}
     rows = (run.rows[number] for number in numbers)
     own = [places[row._replace(scenario=variants[row.scenario] or INTACT)] for row in rows]
-    return State(name, update_of(run, inputs, problem, problem.labels), numbers, np.array(own, int))
+    found = update_of(run, inputs, problem, problem.labels, like=like)
+    return State(name, found, numbers, np.array(own, int))
 
 
 def _weigh_scenarios(run: Run) -> None:
@@ -149,12 +154,24 @@ def _weigh_scenarios(run: Run) -> None:
 def updated_estimates(run: Run) -> tuple[Estimates, Estimates]:
     """Return the estimates without and with the observations."""
     assert run.update is not None
-    estimates, effective = run.update.estimates(run.settings, run.executor, len(run.states))
-    run.states[0].sample = estimates.sample
-    for state in run.states[1:]:
-        theirs, worth = state.update.estimates(run.settings, run.executor, len(run.states))
-        state.sample, effective = theirs.sample, min(effective, worth)
-        _adopt(run, estimates, theirs, state)
+    first, *others = run.states
+    shared = {each.scenario: each for each in others if first.update.can_share(each.update)}
+    rivals = [
+        Rival(CaseEvidence(run.inputs, run.problem, run.rows, name), state.numbers)
+        for name, state in shared.items()
+    ]
+    estimates, effective = first.update.estimates(
+        run.settings, run.executor, len(run.states), rivals
+    )
+    first.sample = estimates.sample
+    for state in others:
+        if state.scenario in shared:
+            state.sample, state.own = first.sample, state.numbers
+        else:
+            theirs, worth = state.update.estimates(run.settings, run.executor, len(run.states))
+            state.sample, effective = theirs.sample, min(effective, worth)
+            _adopt_rows(estimates, theirs, state)
+        _adopt_paths(run, estimates, state)
     _settle_observed_rows(estimates, run)
     estimates.notes[:0] = _notes(effective, run.settings)
     if effective < _FEW_EFFECTIVE_SAMPLES:
@@ -163,15 +180,19 @@ def updated_estimates(run: Run) -> tuple[Estimates, Estimates]:
             "updated figures are rough. Raise method.samples, or check that each std includes the "
             "error of the model."
         )
-    return run.update.prior_estimates(run.settings, run.executor), estimates
+    return run.update.prior_estimates(run.settings, run.executor, estimates), estimates
 
 
-def _adopt(run: Run, estimates: Estimates, theirs: Estimates, state: State) -> None:
-    """Take a state's own rows, and its own counts of the failure paths."""
+def _adopt_rows(estimates: Estimates, theirs: Estimates, state: State) -> None:
     estimates.adopt(theirs, state.numbers, state.own)
     estimates.warnings += theirs.warnings
     if estimates.trace:
         estimates.trace.pf[:, state.numbers] = np.nan
+
+
+def _adopt_paths(run: Run, estimates: Estimates, state: State) -> None:
+    """Take a state's own counts of the failure paths."""
+    theirs = state.update.summary
     if not (run.problem.frame and theirs.tally_samples):
         return
     from rclife.analysis.frame_problem import PATH  # brings in the compiler
@@ -195,14 +216,22 @@ class _Unexplained(InputError):
 
 
 def update_of(
-    run: Run, inputs: Inputs, problem: Problem, rows: Sequence[Row], scenario: str = INTACT
+    run: Run,
+    inputs: Inputs,
+    problem: Problem,
+    rows: Sequence[Row],
+    scenario: str = INTACT,
+    like: Update | None = None,
 ) -> Update:
-    """Apply the observations of a case, as made in one scenario, to the rows of any problem."""
+    """Apply the observations of a case, as made in one scenario, to the rows of any problem.
+
+    An update that is `like` it has the same readings.
+    """
     if not inputs.dimension:
         raise InputError("nothing is random, so there is nothing to update", ("observations",))
     evidence = CaseEvidence(inputs, problem, rows, scenario)
     try:
-        found = update(evidence, run.settings, run.executor)
+        found = update(evidence, run.settings, run.executor, like)
         has_rivals = any(told_apart(run.case))
         return with_sharper_evidence(found, run.settings.seed) if has_rivals else found
     except ImpossibleObservation as error:

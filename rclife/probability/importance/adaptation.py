@@ -31,6 +31,7 @@ from rclife.probability.importance.constants import (
     MOST_TRACKED,
     PILOT_ROUNDS,
     PILOT_SECONDS,
+    SEARCH_WORTH,
     SETTLED_COV,
     SLOW_CALL,
     TRUSTED_FAILURES,
@@ -54,6 +55,9 @@ from rclife.probability.phases import phase
 from rclife.probability.problem import Executor
 from rclife.probability.rows import Priorities, has_modes, later_least
 from rclife.probability.settings import NEGLIGIBLE
+
+# What the search of each row found.
+Regions = dict[int, FailureRegions]
 
 
 class Adaptation:
@@ -82,7 +86,7 @@ class Adaptation:
         chunk = max(min(workload.chunk, largest // 4), workload.batch)
         self._stream = Stream(seed, (4,), chunk, chunk, workload.full_batch)
         self._components = integrand.base
-        self.regions: dict[int, FailureRegions] = {}
+        self.regions: Regions = {}
         self.evaluations = min(self._pilot_size, LARGEST_PILOT[0])
         if rare.sum() <= FEW_ROWS and self._priorities.primary[rare].all():
             quick = max(workload.affords(PILOT_SECONDS), LEAST_SCREEN)
@@ -107,19 +111,21 @@ class Adaptation:
         base = (BASE_SHARE, self._integrand.base)
         return Mixture.blend([adapted, base, (self._wide_share, wide)])
 
-    def run(self, cov: float, plain: Floats | None = None) -> bool:
+    def run(self, cov: float, plain: Floats | None = None, known: Regions | None = None) -> bool:
         """Adapt until the rows that matter can reach `cov`. Say whether any rare row can fail.
 
-        `plain` is each row's probability by plain sampling, if that has been tried.
+        `plain` is each row's probability by plain sampling, if that has been tried. The `known`
+        regions are those of a like problem.
         """
         leaders, hard = self._first_leaders(), self._hard_series(plain)
+        self._take_over(known or {})
         if not hard.any():
             self._most = self._lesser
         self._search_regions([row for row in leaders if hard[row]], self._most)
         self._search_regions([row for row in leaders if not hard[row]], self._lesser)
         seen = self._screen.failures >= TRUSTED_FAILURES
         seen &= self._guess >= 0.1 * self._priorities.floor
-        seen[list(self.regions)] = False
+        seen[[row for row, found in self.regions.items() if found.evaluations]] = False
         located = self._screen.located
         order = np.argsort(-self._priorities.of(self._guess)[located], kind="stable")
         self._add_centres(self._screen.centres[order[seen[located[order]]]])
@@ -139,6 +145,15 @@ class Adaptation:
             if not added and number > 0:
                 break
         return True
+
+    def _take_over(self, known: Regions) -> None:
+        """Spare a dear history its one brief search. The pilots move these components on."""
+        if self._integrand is self._whole:
+            return
+        for row, found in known.items():
+            if found.mixture and found.mixture.means.shape[1] == self._integrand.dimension:
+                self.regions[row] = found._replace(evaluations=0, heavy=0.0, check=np.nan)
+                self._add(found.mixture, SEARCH_WORTH)
 
     def _still_served(self, guess: Floats) -> Bools:
         """Return the rows that have not yet had their part of the budget."""
@@ -313,5 +328,5 @@ class Adaptation:
                 mixtures.append((1.0, regions.mixture))
                 self._guess[row] = np.nan_to_num(regions.check, nan=self._guess[row] or 1e-16)
         if mixtures:
-            self._add(Mixture.blend(mixtures), 8 * len(mixtures))
+            self._add(Mixture.blend(mixtures), SEARCH_WORTH * len(mixtures))
         return bool(mixtures)

@@ -6,6 +6,7 @@ from rclife.arrays import Floats
 from rclife.probability.budget import Budget
 from rclife.probability.chunks import Workload
 from rclife.probability.estimates import Estimates, Status
+from rclife.probability.importance.adaptation import Regions
 from rclife.probability.importance.constants import (
     BOUNDING_SHARE,
     CHEAP_COV,
@@ -33,9 +34,17 @@ def auto(problem: Problem, settings: Settings, executor: Executor) -> Estimates:
 
 
 def auto_within(
-    budget: Budget, problem: Problem, settings: Settings, executor: Executor, tallies: bool = True
+    budget: Budget,
+    problem: Problem,
+    settings: Settings,
+    executor: Executor,
+    tallies: bool = True,
+    known: Regions | None = None,
 ) -> Estimates:
-    """The same within a given budget, and perhaps without the model's own counts."""
+    """The same within a given budget, and perhaps without the model's own counts.
+
+    The `known` regions of failure are those of a like problem.
+    """
     plain = PlainSample(problem, settings.seed, executor, budget, tallies)
     most = max(budget.affords(budget.total, plain.price), 1)
     first = FIRST_SAMPLES[budget.counted or most > 10 * FIRST_SAMPLES[1]]
@@ -54,7 +63,7 @@ def auto_within(
         plain.grow_to(min(quick, PLENTY))
     elif most - plain.samples >= _least_budget(problem, budget):
         sampling = ImportanceSampling(integrand_of(problem), settings, executor, budget)
-        if sampling.adapt(rare, plain.estimates().pf):
+        if sampling.adapt(rare, plain.estimates().pf, known):
             return _with_plain(sampling.finish(), plain, problem, tallies)
     return _finish_plainly(plain, problem, settings, budget, searched=bool(rare.any()))
 

@@ -67,6 +67,8 @@ WORTH_SPREADING = 10.0
 # The evaluations for one row: the range with Markov chains, which need 250 points on each of
 # about ten levels twice over, and the number without them.
 EFFORT, BRIEF_EFFORT = (6000, 200_000), 3000
+# What a search has found gets the share of this many of a pilot's centres, which are far rougher.
+SEARCH_WORTH = 8
 # Of the rows of a series, the first to be searched is the one nearest to the codes' targets.
 TYPICAL_BETA = 4.2
 # Multiples of the scatter at which to look for failure; the last reaches β = 12.

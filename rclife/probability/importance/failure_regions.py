@@ -89,13 +89,14 @@ class FailureRegions(NamedTuple):
 
 def find_regions(integrand: Integrand, task: RegionSearch) -> Arrays:
     """Search one row. `FailureRegions.read` unpacks the result."""
-    integrand, meter = integrand if task.searches else integrand.outlined(task.row), Meter()
+    integrand, meter = integrand.given(task.row), Meter()
+    integrand = integrand if task.searches else integrand.outlined(task.row)
     return _search(integrand, task, lambda count: integrand.workload.taken(count, meter))
 
 
 def find_regions_spread(integrand: Integrand, task: RegionSearch, executor: Executor) -> Arrays:
     """The same for one brief search, whose evaluations are tasks of their own."""
-    spread = Spread(integrand.outlined(task.row), executor)
+    spread = Spread(integrand.given(task.row).outlined(task.row), executor)
     return _search(spread, task, lambda _: spread.seconds)
 
 

@@ -6,7 +6,7 @@ from rclife.arrays import Bools, Floats
 from rclife.probability.budget import Budget
 from rclife.probability.chunks import Chunk, Stream
 from rclife.probability.estimates import Estimates, Status
-from rclife.probability.importance.adaptation import Adaptation
+from rclife.probability.importance.adaptation import Adaptation, Regions
 from rclife.probability.importance.classifier import SECONDS_TO_FIT
 from rclife.probability.importance.constants import (
     LEAST_GAIN,
@@ -40,14 +40,15 @@ class ImportanceSampling:
         self._priorities = Priorities(integrand.problem)
         self._budget, self._offered, self.evaluations = budget, budget.left, 0
 
-    def adapt(self, rare: Bools, plain: Floats | None = None) -> bool:
+    def adapt(self, rare: Bools, plain: Floats | None = None, known: Regions | None = None) -> bool:
         """Build the mixture, and say whether any rare row was found to fail.
 
-        `plain` is each row's probability by plain sampling, if that has been tried.
+        `plain` is each row's probability by plain sampling, if that has been tried. The `known`
+        regions are those of a like problem.
         """
         seed, executor = self._settings.seed, self._executor
         self._adaptation = Adaptation(self._integrand, seed, executor, rare, self._budget)
-        found = self._adaptation.run(self._settings.cov, plain)
+        found = self._adaptation.run(self._settings.cov, plain, known)
         self.evaluations = self._adaptation.evaluations
         workload = self._integrand.workload
         stream = Stream(seed, (6,), workload.chunk, workload.batch, workload.full_batch)
@@ -65,7 +66,7 @@ class ImportanceSampling:
         self.evaluations += self.sample.samples
         estimates = self.sample.estimates()
         estimates.notes.append(self._note())
-        estimates.sample = self.sample
+        estimates.sample, estimates.regions = self.sample, self._adaptation.regions
         estimates.evaluations[:] = self.evaluations
         contradicted = self._contradicted(estimates)
         rare = estimates.pf * self.sample.effective_size < self._settings.cov**-2

@@ -41,7 +41,7 @@ def screen(integrand: Integrand, located: Ints, chunks: list[Chunk], executor: E
     failures = sums["failures"].astype(float)
     counted = np.maximum(failures[located], 1.0)
     directions = denoised(sums["moments"] / counted[:, None], counted**-0.5)
-    beta = -WIDTH * ndtri(failures / max(sums["possible"], 1))
+    beta = -WIDTH * ndtri(failures / np.maximum(sums["possible"], 1))
     lengths = np.maximum(np.linalg.norm(directions, axis=1), 1e-9)
     # Failures on opposite sides leave a short mean, which should not be stretched.
     centres = directions * np.minimum(np.maximum(beta[located], 0.0) / lengths, WIDTH)[:, None]
@@ -57,8 +57,8 @@ def _count(subject: tuple[Integrand, Ints], chunk: Chunk) -> Arrays:
     for block in integrand.workload.blocks(chunk.size):
         unit = chunk.part(block).normals(integrand.search_dimension)
         margins, log_weights = integrand.signs(WIDTH * unit)
-        possible = log_weights > -np.inf
+        possible = np.atleast_2d(log_weights > -np.inf)[integrand.states]
         failed = ~(margins > 0) & possible
         found = {"failures": failed.sum(axis=1), "moments": failed[located] @ unit.T}
-        add_by_name(sums, found | {"possible": possible.sum()})
+        add_by_name(sums, found | {"possible": possible.sum(axis=1)})
     return sums | {"seconds": np.array(integrand.workload.taken(chunk.size, meter))}

@@ -8,7 +8,8 @@ p_r is a classifier's guess that it fails row r, and e that it reproduces the ob
 the guesses are right, s minimises the sum of the rows' relative variances with the weights λ_r. The
 draw then weighs w / q, which is exact whatever the guesses. The share a is kept blindly, so a
 region of which the classifier knows nothing still gets that share of the samples that it had.
-The widened density, which looks for such regions, gets more than it had.
+The widened density, which looks for such regions, gets more than it had. Within each
+component, the blind share goes to the draws that fit any readings, as it does with no thinning.
 """
 
 from dataclasses import dataclass, replace
@@ -62,9 +63,9 @@ class Lessons(NamedTuple):
         """`log_weights` are those by all the observations."""
         u, by_readings = integrand.read(v)
         agreeing = np.exp(log_weights - np.where(by_readings > -np.inf, by_readings, 0.0))
-        log_ratios, blind = _weigh(mixture, v)
-        features, weights = features_of(u, integrand.renewals), np.exp(log_ratios + by_readings)
         counts = np.exp(log_counts)
+        log_ratios, blind = _weigh(integrand, mixture, v, by_readings, counts)
+        features, weights = features_of(u, integrand.renewals), np.exp(log_ratios + by_readings)
         return cls(features, failed.astype(np.float32), counts, weights, agreeing, blind)
 
     @classmethod
@@ -95,6 +96,7 @@ class Thinning:
     # It has random streams of its own.
     number: int
     # By how much it lowers the largest relative variance of the deciding rows, on unseen points.
+    # That is against the lessons as they were drawn, each of which has the gain of its own stage.
     gain: float = 1.0
 
     @classmethod
@@ -125,7 +127,7 @@ class Thinning:
             trial = cls(classifier, urgencies / expected**2, heaviest, spare, chunk.key[-1])
             scores = lessons.blind + trial._steered(chances, lessons.weights, lessons.counts)
             variances = terms @ (1 / capped(scores, lessons.counts, draws, spare))
-            gain = float(terms.sum(axis=1).max() / variances.max())
+            gain = float((terms @ lessons.counts).max() / variances.max())
             best = best if best and best.gain > gain else replace(trial, gain=gain)
             shares = shares * np.maximum(variances / variances.max(), 0.3)
         return best
@@ -140,7 +142,7 @@ class Thinning:
             v, before = integrand.draw(mixture, pool, sparing=False)
             u, log_weights = integrand.read(v)
             chances = self.classifier.chances(features_of(u, integrand.renewals))
-            log_ratios, blind = _weigh(mixture, v)
+            log_ratios, blind = _weigh(integrand, mixture, v, log_weights)
             weights = np.exp(before + log_weights + log_ratios)
             scores = blind + self._steered(chances, weights, np.ones_like(weights))
             kept, after = survivors(scores, size, generator)
@@ -161,11 +163,18 @@ def spare_draws(price: float, drawing: float) -> int:
     return spare if spare >= SPARE_DRAWS[0] else 0
 
 
-def _weigh(mixture: Mixture, v: Floats) -> tuple[Floats, Floats]:
+def _weigh(
+    integrand: Integrand,
+    mixture: Mixture,
+    v: Floats,
+    by_readings: Floats,
+    counts: Floats | float = 1.0,
+) -> tuple[Floats, Floats]:
     """Return the log weights by the mixture, and each point's share a."""
     log_ratios, parts = mixture.weigh(v)
     widened = parts[(mixture.scales == WIDTH).all(axis=1)].sum(axis=0)
-    return log_ratios, np.interp(widened, (0.0, 1.0), BLIND_SHARES)
+    fitting = integrand.plausibility(v, by_readings, parts, counts)
+    return log_ratios, np.interp(widened, (0.0, 1.0), BLIND_SHARES) * fitting
 
 
 def _labels(failed: np.ndarray, mass: Floats, deciding: Bools) -> tuple[Ints, Floats]:

@@ -5,7 +5,7 @@
 f is 1 for a failure, or its probability where the load is integrated out, and L is the likelihood
 of any observations. This is the self-normalised estimator (Owen, 2013, chapter 9). All rows share
 their points and weights, so an estimate lies between 0 and 1, and a row that fails whenever another
-does is never less likely.
+does is never less likely. Only rows that are given different observed states have different L.
 
 A sample may grow in stages, each thinned in its own way. Every stage estimates the same sums, and
 its weights are scaled by what its points are worth, so that the sharpest stage counts most.
@@ -21,7 +21,7 @@ from scipy.special import stdtrit
 from rclife.arrays import Bools, Floats, Ints
 from rclife.probability.budget import Budget
 from rclife.probability.chunks import Chunk, Stream, add_by_name
-from rclife.probability.convergence import ConvergenceLog
+from rclife.probability.convergence import BY_ROW, ConvergenceLog
 from rclife.probability.estimates import Estimates, Status
 from rclife.probability.importance.classifier import SECONDS_TO_GUESS
 from rclife.probability.importance.constants import SECONDS_TO_WEIGH, SMALLEST, TRUSTED_FAILURES
@@ -33,7 +33,6 @@ from rclife.probability.phases import phase
 from rclife.probability.problem import Arrays, Executor
 from rclife.probability.work import Meter
 
-_BY_ROW = ("failed", "resolved", "unresolved")
 # Rows are summed in pieces that stay in the processor's cache.
 _CACHED_NUMBERS = 1 << 16
 
@@ -112,7 +111,7 @@ class WeightedSample:
     def periods(self) -> "WeightedSample":
         """Return a view whose rows are the differences of the problem's `periods`."""
         view = copy.copy(self)
-        view.sums = self.sums | {name: self.sums[f"{name} between"] for name in _BY_ROW}
+        view.sums = self.sums | {name: self.sums[f"{name} between"] for name in BY_ROW}
         return view
 
     def figures(self) -> Floats:
@@ -132,8 +131,9 @@ class WeightedSample:
 
     @property
     def effective_size(self) -> float:
-        """The number of equally weighted samples that all are worth."""
-        return float(self.sums["weights"][0] ** 2 / max(self.sums["weights"][1], 1e-300))
+        """The number of equally weighted samples that all are worth, for the row served worst."""
+        total, squares = self.sums["weights"]
+        return float((total**2 / np.maximum(squares, 1e-300)).min())
 
     @property
     def sure_upper(self) -> Floats:
@@ -161,34 +161,36 @@ class WeightedSample:
 def _weigh(integrand: Integrand, draw: _Draw) -> Arrays:
     sums: Arrays = {}
     heaviest, meter, periods = 0.0, Meter(), integrand.problem.periods
-    lessons, thinning = [], draw.thinning
+    lessons, thinning, states = [], draw.thinning, integrand.states
     for block in integrand.workload.blocks(draw.chunk.size):
         drawn = partial(thinning.draw, integrand) if thinning else integrand.draw
         u, log_counts = drawn(draw.mixture, draw.chunk.part(block))
         log_counts += np.log(_worth(thinning))
         failed, log_weights = integrand.failures(u)
         log_ratios, parts = draw.mixture.weigh(u)
+        log_weights = np.atleast_2d(log_weights)
         weights = np.exp(log_counts + log_ratios + log_weights)
         heaviest, possible = max(heaviest, weights.max()), log_weights > -np.inf
-        found = {"weights": np.array([weights.sum(), weights @ weights])}
         most = integrand.at_most(u, failed)
-        found |= zip(_BY_ROW, _sums_by_row(failed, most, weights, possible), strict=True)
+        found = _sums_by_state(states, failed, most, weights, possible)
         if draw.taught is not None:
-            own = most[draw.taught]
-            lessons.append(Lessons.of(integrand, draw.mixture, u, log_counts, own, log_weights))
+            own, either = most[draw.taught], log_weights.max(axis=0)
+            if len(weights) > 1:
+                own *= (weights / np.maximum(weights.max(axis=0), 1e-300))[states[draw.taught]]
+            lessons.append(Lessons.of(integrand, draw.mixture, u, log_counts, own, either))
         if draw.tracked is not None:
-            terms = most[draw.tracked] * weights
+            terms = most[draw.tracked] * weights[states[draw.tracked] if len(weights) > 1 else 0]
             found["moments"], found["variance_shares"] = terms @ u.T, terms**2 @ parts.T
         elif periods is not None:
             first, second = failed[periods]
             between = np.where(first == 1, 0.0, np.maximum(second - first, 0.0))
-            names = (f"{name} between" for name in _BY_ROW)
             highest = (
                 between
                 if most is failed
                 else np.where(np.isnan(between), most[periods[1]], between)
             )
-            found |= zip(names, _sums_by_row(between, highest, weights, possible), strict=True)
+            apart = _sums_by_state(states[periods[1]], between, highest, weights, possible)
+            found |= {f"{name} between": part for name, part in apart.items()}
         add_by_name(sums, found)
     each = _weighing(draw.mixture)
     each += thinning.spare * (each + integrand.drawing + SECONDS_TO_GUESS) if thinning else 0.0
@@ -206,10 +208,24 @@ def _weighing(mixture: Mixture) -> float:
     return float(np.dot(SECONDS_TO_WEIGH, (dimension, components, dimension * components)))
 
 
-def _sums_by_row(
-    failed: Floats, most: Floats, weights: Floats, possible: Bools
-) -> tuple[Floats, Floats, Ints]:
-    """Return the sums with the unresolved points at their `most`, and as safe, and their number."""
+def _sums_by_state(
+    states: Ints, failed: Floats, most: Floats, weights: Floats, possible: Bools
+) -> Arrays:
+    """Sum each row with the weights (state, n) of its own state."""
+    if len(weights) == 1:
+        return _sums_by_row(failed, most, weights[0], possible[0])
+    rows = [np.flatnonzero(states == state) for state in range(len(weights))]
+    parts = [
+        _sums_by_row(failed[own], most[own], *weighing)
+        for own, *weighing in zip(rows, weights, possible, strict=True)
+    ]
+    order = np.argsort(np.concatenate(rows))
+    return {name: np.hstack([part[name] for part in parts])[..., order] for name in BY_ROW}
+
+
+def _sums_by_row(failed: Floats, most: Floats, weights: Floats, possible: Bools) -> Arrays:
+    """Return the sums with the unresolved points at their `most`, and as safe; the number of those
+    points; and the sums of w and w²."""
     size = max(_CACHED_NUMBERS // len(weights), 1)
     pieces = (failed[at : at + size] for at in range(0, max(len(failed), 1), size))
     worst = np.hstack([_sums(piece * weights, weights) for piece in pieces])
@@ -219,7 +235,8 @@ def _sums_by_row(
         worst[:, doubtful] = _sums(most[doubtful] * weights, weights)
         best[:, doubtful] = _sums(np.where(unknown, 0.0, own) * weights, weights)
         counts[doubtful] = np.count_nonzero(unknown & possible, axis=1)
-    return worst, best, counts
+    totals = np.tile([[weights.sum()], [weights @ weights]], len(failed))
+    return {"failed": worst, "resolved": best, "unresolved": counts, "weights": totals}
 
 
 def _sums(terms: Floats, weights: Floats) -> Floats:
@@ -228,7 +245,7 @@ def _sums(terms: Floats, weights: Floats) -> Floats:
 
 
 def _mean_and_error(sums: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    total = max(weights[0], 1e-300)
+    total = np.maximum(weights[0], 1e-300)
     mean = sums[0] / total
     mean = np.where(mean > 1 - 1e-13, 1.0, mean)
     squares = sums[1] - 2 * mean * sums[2] + mean**2 * weights[1]
@@ -239,9 +256,9 @@ def _effective_failures(sums: Floats) -> Floats:
     return np.where(sums[1] > SMALLEST**2, sums[0] ** 2 / np.maximum(sums[1], 1e-300), 0.0)
 
 
-def _plain_size(sums: Arrays) -> float:
-    """The plain samples that would be at least as informative about any row."""
-    return float(sums["weights"][0] / max(sums["heaviest"], 1e-300))
+def _plain_size(sums: Arrays) -> Floats:
+    """The plain samples that would be at least as informative about each row."""
+    return np.asarray(sums["weights"][0] / max(sums["heaviest"], 1e-300))
 
 
 def _bounds(sums: Floats, every: Arrays) -> tuple[Floats, Floats]:

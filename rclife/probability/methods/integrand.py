@@ -35,6 +35,13 @@ class Integrand:
         self.base = Mixture.centred(self.dimension)
         # The nominal seconds to draw a point and `read` it, without the model.
         self.drawing = _SECONDS_PER_RENEWAL * moved
+        # Rows may be weighted in several ways; this is the number of each one's. See `given`.
+        self.states = np.zeros(problem.rows, np.int64)
+
+    def given(self, row: int) -> "Integrand":
+        """Return the one that weights every row as it does this. Where there are several ways,
+        `signs` and `failures` give a line of log weights for each."""
+        return self
 
     def outlined(self, row: int | None = None) -> Self:
         """Return the same on the problem's outline, to steer the sampling."""
@@ -125,6 +132,16 @@ class Integrand:
         pages = chunk.pages(self.dimension)
         points = [mixture.draw(generator, size)[:, own] for generator, size, own in pages]
         return np.hstack(points), np.zeros(chunk.size)
+
+    def plausibility(
+        self, v: Floats, log_weights: Floats, parts: Floats, counts: Floats | float = 1.0
+    ) -> Floats | float:
+        """Return how well each point fits any readings beside its like, which is 1 on average.
+
+        `log_weights` are those of `read`, and `parts` those of each component of a mixture in the
+        point, which stands for `counts` draws.
+        """
+        return 1.0
 
     def population(self, generator: np.random.Generator, size: int) -> Floats:
         """Draw points for a search, in proportion to their density times their weight."""

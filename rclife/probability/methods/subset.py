@@ -108,7 +108,7 @@ class SubsetSimulation:
 
     def _add_runs(self, sums: Arrays, rows: Ints, samples: int) -> None:
         """Add independent runs, of a size that suits one task."""
-        integrand = self._integrand
+        integrand = self._integrand.given(rows[0])
         largest = min(integrand.workload.affords(0.05), 1_000_000 // (integrand.dimension + 1))
         count = -(-samples // max(min(largest, 20_000), self._least))
         keys = [(3, self._runs + number) for number in range(count)]

@@ -30,9 +30,9 @@ class ConditionalEvidence(ABC):
     kept: Ints
 
     @abstractmethod
-    def probabilities(self, u: Floats) -> tuple[Floats, Floats]:
-        """Return each row's failure probability given `u` and the events (rows, n),
-        and the log of the events' probability given `u` (n,)."""
+    def updated(self, probabilities: Floats) -> tuple[Floats, Floats]:
+        """Turn each row's failure probability at some points (rows, n) into that given the events
+        too. Also return the log of the events' probability at each (n,)."""
 
 
 class Evidence(ABC):

@@ -21,6 +21,8 @@ _READING_SECONDS, _FIT_SECONDS, _PRODUCT_SECONDS = 2e-7, 2e-8, 5e-11
 _MOST_DRAWS = 16
 # For a model that takes more seconds than this, readings first choose one draw in so many.
 _WORTH_SPARING, _SPARE_DRAWS = 2e-5, 10
+# A point that fits no reading keeps this much of its chance, so that none stands for too many.
+_LEAST_PLAUSIBILITY = 0.05
 
 
 class Posterior(Integrand):
@@ -115,10 +117,7 @@ class Posterior(Integrand):
         return _given_events(*self.violations(v, signs=True))
 
     def draw(self, mixture: Mixture, chunk: Chunk, sparing: bool = True) -> tuple[Floats, Floats]:
-        """Spare a slow model the points that readings give little weight, by Russian roulette.
-
-        A point is compared with the others of its component and fit, so rare regions keep theirs.
-        """
+        """Spare a slow model the points that readings give little weight, by Russian roulette."""
         if self.candidates > 1:
             return self._spliced(mixture, chunk)
         worth = max(_WORTH_SPARING, 10 * _SPARE_DRAWS * self.reading)
@@ -127,6 +126,18 @@ class Posterior(Integrand):
         pages = chunk.pages(_SPARE_DRAWS * self.dimension)
         points, log_counts = zip(*(self._survivors(mixture, *page) for page in pages), strict=True)
         return np.hstack(points), np.hstack(log_counts)
+
+    def plausibility(
+        self, v: Floats, log_weights: Floats, parts: Floats, counts: Floats | float = 1.0
+    ) -> Floats:
+        """A point is compared with the others of its component and fit, so rare regions keep their
+        share. Spliced points have been chosen for their readings already."""
+        if self.candidates > 1:
+            return np.ones(v.shape[1])
+        groups = parts.argmax(axis=0) * len(self.whitening) + self.whitening.chosen(v)
+        weights, counts = np.exp(log_weights), np.broadcast_to(counts, groups.shape)
+        means = np.bincount(groups, weights * counts)[groups] / np.bincount(groups, counts)[groups]
+        return (1 - _LEAST_PLAUSIBILITY) * weights / (means + 1e-300) + _LEAST_PLAUSIBILITY
 
     def _spliced(self, mixture: Mixture, chunk: Chunk) -> tuple[Floats, Floats]:
         """Choose each block of a point from several candidates, in proportion to its own weight.
@@ -162,10 +173,8 @@ class Posterior(Integrand):
         self, mixture: Mixture, generator: np.random.Generator, size: int, own: slice
     ) -> tuple[Floats, Floats]:
         v = mixture.draw(generator, _SPARE_DRAWS * size)
-        weights, components = np.exp(self.read(v)[1]), mixture.weigh(v)[1].argmax(axis=0)
-        components = components * len(self.whitening) + self.whitening.chosen(v)
-        means = np.bincount(components, weights)[components] / np.bincount(components)[components]
-        kept, log_counts = survivors(0.95 * weights / (means + 1e-300) + 0.05, size, generator)
+        scores = self.plausibility(v, self.read(v)[1], mixture.weigh(v)[1])
+        kept, log_counts = survivors(scores, size, generator)
         return v[:, kept[own]], log_counts[own]
 
     def population(self, generator: np.random.Generator, size: int) -> Floats:
@@ -222,7 +231,9 @@ class IntegratedPosterior(Posterior):
 
     def failures(self, u: Floats) -> tuple[Floats, Floats]:
         points, log_weights = self.read(u)
-        probabilities, log_events = self._conditional.probabilities(points[self._conditional.kept])
+        assert self.problem.conditional is not None
+        prior = self.problem.conditional.probabilities(points[self._conditional.kept])
+        probabilities, log_events = self._conditional.updated(prior)
         return probabilities, log_weights + log_events
 
     def ceilings(self, u: Floats) -> Floats | float:

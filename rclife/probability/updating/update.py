@@ -1,6 +1,9 @@
 """Bayesian updating: failure probabilities given readings and events."""
 
+import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from rclife.probability.estimates import Estimates, Status
 from rclife.probability.importance.auto import auto_within
 from rclife.probability.importance.fitting import candidates
 from rclife.probability.importance.sampling import ImportanceSampling
+from rclife.probability.methods.integrand import Integrand
 from rclife.probability.methods.mixture import Mixture
 from rclife.probability.methods.modes import UNSEEN_SHARE
 from rclife.probability.methods.particles import Chains, subset_levels
@@ -25,6 +29,7 @@ from rclife.probability.updating.evidence import (
 )
 from rclife.probability.updating.posterior import IntegratedPosterior, Posterior
 from rclife.probability.updating.readings import fit_readings
+from rclife.probability.updating.rivals import RivalPosteriors
 from rclife.probability.updating.summary import Summary, summarise
 from rclife.probability.updating.whitening import Whitening
 
@@ -33,10 +38,20 @@ _TEMPERED_POINTS = 2000
 _WIDEST_SCATTER = 2.0
 # The share of the budget that goes to the prior probabilities.
 _PRIOR_SHARE = 0.3
+# A sample that serves several states may take this many times the seconds of one that serves one:
+# apart, the other states together would take about as long as the first.
+_SHARED_BUDGET = 2.0
 # Events likelier than this leave enough of the samples that ignore them.
 _COMMON = 0.3
 # With events, a sample runs the model once for its weight and again to be counted.
 _TALLY_SECONDS, _FEWEST_TALLIED = 1.0, 4096
+
+
+class Rival(NamedTuple):
+    """The evidence in another state, on the same problem, and the rows that are given it."""
+
+    evidence: Evidence
+    rows: Ints
 
 
 @dataclass(frozen=True)
@@ -54,6 +69,19 @@ class Update:
     missed: float = 0.0
     # That of a survey about the model, in its stated errors, if it is surprisingly wide.
     scatter: float = 0.0
+    # The posterior by the readings alone. Rare events give the other a density of its own.
+    after_readings: Posterior | None = None
+
+    def can_share(self, other: "Update") -> bool:
+        """Tell whether one sample serves both: the readings are the same, and the events common.
+
+        An event with loads of its own would need another run of the whole model in each.
+        """
+        alike = self.posterior.whitening is other.posterior.whitening
+        return alike and all(
+            each.posterior is each.after_readings and each.posterior.evidence.runs == 1
+            for each in (self, other)
+        )
 
     def involves(self, coordinates: Ints) -> bool:
         """Tell whether the observations may have taught anything about some coordinates."""
@@ -61,17 +89,22 @@ class Update:
         return bool(self.posterior.evidence.events or informed.any())
 
     def estimates(
-        self, settings: Settings, executor: Executor, among: int = 1
+        self, settings: Settings, executor: Executor, among: int = 1, rivals: Sequence[Rival] = ()
     ) -> tuple[Estimates, float]:
         """Return the updated estimates, and the unweighted samples that theirs are worth.
 
         They come from weighted samples, whatever method is named: the others cannot follow
-        sharp data. What rows that decide nothing may have is shared `among` the run's updates.
+        sharp data. What rows that decide nothing may have is shared `among` the run's updates. The
+        sample also serves the `rivals`, with whose updates this one must be able to share it.
         """
         budget = _budget(self.posterior.workload, settings, 1 - _PRIOR_SHARE)
-        budget.lesser /= 1 if budget.counted else among
-        sampling = ImportanceSampling(_integrated(self.posterior), settings, executor, budget)
+        budget.lesser /= 1 if budget.counted else among / (1 + len(rivals))
+        sampling = ImportanceSampling(
+            _integrand(self.posterior, rivals), settings, executor, budget
+        )
         sampling.adapt(np.ones(self.posterior.problem.rows, bool))
+        if rivals and not budget.counted:
+            budget.total *= _SHARED_BUDGET
         estimates = sampling.finish()
         estimates.tallies, estimates.tally_samples = (
             self.summary.tallies,
@@ -98,19 +131,38 @@ class Update:
                 "Measure the variables more directly, or check that each std is not too small."
             )
 
-    def prior_estimates(self, settings: Settings, executor: Executor) -> Estimates:
-        """Return the estimates without the observations."""
+    def prior_estimates(
+        self, settings: Settings, executor: Executor, updated: Estimates
+    ) -> Estimates:
+        """Return the estimates without the observations, starting where the `updated` ones fail.
+
+        Those regions are in standardised variables, so they point the same way in the prior.
+        """
+        own = slice(self.posterior.whitening.selectors, None)
+        known = {
+            row: found._replace(mixture=found.mixture.marginal(own))
+            for row, found in updated.regions.items()
+            if found.mixture
+        }
         budget = _budget(self.posterior.workload, settings, _PRIOR_SHARE)
         budget.judged = False
-        return auto_within(budget, self.posterior.problem, settings, executor, tallies=False)
+        return auto_within(budget, self.posterior.problem, settings, executor, False, known)
 
 
-def update(evidence: Evidence, settings: Settings, executor: Executor) -> Update:
+def update(
+    evidence: Evidence, settings: Settings, executor: Executor, like: Update | None = None
+) -> Update:
     """Find the updated distribution: the prior times the likelihood, by Bayes' rule.
 
+    An update that is `like` it has the same readings, whose fit then serves again.
     Raises ImpossibleObservation.
     """
-    posterior, chance, worst, missed, scatter = _after_readings(evidence, settings.seed, executor)
+    if like and (fit := like.after_readings):
+        first = Posterior(evidence, fit.whitening, fit.offset, fit.candidates)
+        found = first, like.readings_chance, like.worst_reading, like.missed, like.scatter
+    else:
+        found = _after_readings(evidence, settings.seed, executor)
+    posterior, chance, worst, missed, scatter = found
     wanted = evidence.problem.tally_samples
     if evidence.events:
         wanted = min(wanted, max(posterior.workload.affords(_TALLY_SECONDS), _FEWEST_TALLIED))
@@ -118,9 +170,23 @@ def update(evidence: Evidence, settings: Settings, executor: Executor) -> Update
     event_chances = summary.event_chances
     rare = not event_chances.prod() > _COMMON
     if rare:
+        posterior = copy.copy(posterior)
         event_chances = _move_to_events(posterior, settings.seed, executor)
         summary = summarise(posterior, wanted, settings.seed, executor)
-    return Update(posterior, summary, chance, worst, event_chances, missed, scatter)
+    return Update(posterior, summary, chance, worst, event_chances, missed, scatter, found[0])
+
+
+def _integrand(posterior: Posterior, rivals: Sequence[Rival]) -> Integrand:
+    if not rivals:
+        return _integrated(posterior)
+    posteriors, states = [posterior], np.zeros(posterior.problem.rows, np.int64)
+    for evidence, rows in rivals:
+        states[rows] = len(posteriors)
+        posteriors.append(copy.copy(posterior))
+        posteriors[-1].evidence = evidence
+    integrated = [_integrated(each) for each in posteriors]
+    all_can = all(each.integrates_load for each in integrated)
+    return RivalPosteriors(integrated if all_can else posteriors, states)
 
 
 def _integrated(posterior: Posterior) -> Posterior:
