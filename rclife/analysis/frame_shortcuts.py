@@ -9,7 +9,7 @@ from rclife.analysis.shortcuts import POINTS, PROBES, REPORT, Findings, probes
 from rclife.arrays import Floats, Ints
 from rclife.model.inputs import Values
 from rclife.model.solvers.path_following import PathFollowing
-from rclife.model.solvers.protocol import FrameSolver
+from rclife.model.solvers.protocol import FrameSolver, Request
 from rclife.model.stages import ELASTIC_REACH, is_staged
 
 # The solvers agree to about 0.5% in load factor. They differ beyond this share of it, and beyond
@@ -85,6 +85,7 @@ class _FramePoints:
         # Each limit state in turn takes its nearest probe.
         nearest: Ints = np.argsort(gaps, axis=1, kind="stable").T.ravel()
         chosen = list(dict.fromkeys(nearest.tolist()))[:POINTS]
+        self._probes, self._chosen = self.u, np.array(chosen)
         self.u, self.own = self.u[:, chosen], own[:, chosen]
         # A hinge that forms just at the peak may count in one solver and not in the other.
         self.compared = anywhere | (not frame.law.yields)
@@ -117,9 +118,11 @@ class _FramePoints:
         inputs, load = problem.inputs, problem.history.load
         assert load is not None
         drawn = inputs.values(self.u).at_step(self._step).variable(load.name)
-        others = load.others.values(np.delete(self.u, load.places, axis=0))
+        # The sections of all the probes, which unlike the nearest are the same under any load.
+        others = load.others.values(np.delete(self._probes, load.places, axis=0))
         size = np.where(drawn > 0, drawn / inputs.mean_of[load.name], np.nan)
-        found, highest = self._solve(problem.history.solver, others), problem.frame.factors[-1]
+        found = self._solve(problem.history.solver, others, self._chosen)
+        highest = problem.frame.factors[-1]
         if not problem.frame.law.yields:
             # Past its end an elastic path gives only a lower bound, which serves unless it makes
             # the whole frame fail.
@@ -128,8 +131,9 @@ class _FramePoints:
             found[serves & (found > highest * ELASTIC_REACH)] = np.nan
         return found / size
 
-    def _solve(self, solver: FrameSolver, values: Values) -> Floats:
-        found = self._problem.solve_step(solver, values.at_step(self._step), self._variant)
+    def _solve(self, solver: FrameSolver, values: Values, some: Ints | None = None) -> Floats:
+        now, history = values.at_step(self._step), self._problem.history
+        found = history.solve_step(solver, now, self._variant, Request(), some)
         return np.where(found.unknown, np.nan, found.factors)
 
 

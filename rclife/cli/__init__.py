@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import os
+import sys
 from typing import Any
 
 import click
@@ -27,6 +28,8 @@ _COMMANDS = {
     "schema": "Print the JSON Schema of case files.",
 }
 _SPELLINGS = {"analyze": "analyse", "optimize": "optimise"}
+# A worker is idle until the thread that feeds it has had its turn, several times for each task.
+_SWITCH_SECONDS = 5e-4
 
 
 def _collect_seldom() -> None:
@@ -54,6 +57,7 @@ class _Commands(click.Group):
         os.environ.update(ONE_BLAS_THREAD)
         accept_any_character()
         _collect_seldom()
+        sys.setswitchinterval(_SWITCH_SECONDS)
         with log_to_stderr(), error_boundary():
             return super().invoke(ctx)
 

@@ -67,7 +67,7 @@ def sweep(
     from rclife.results.as_csv import table_as_csv
     from rclife.results.atomic import require_writable, write_atomically
     from rclife.sweep.running import run_sweep
-    from rclife.sweep.table import outcome_rows, sweep_table, target_rows
+    from rclife.sweep.table import Listing, sweep_table, target_rows
     from rclife.sweep.variants import list_variants
 
     variants = list_variants(vary, variants_path)
@@ -84,16 +84,15 @@ def sweep(
         options.require_other_file(targets_path, variants_path)
     require_writable(table_path)
 
-    rows, verdicts, exit_codes, warned = {}, {}, [], set(base.warnings)
+    listing, verdicts, exit_codes, warned = Listing(variants), {}, [], set(base.warnings)
     with sole_writer(table_path), open_executor(jobs, scheduler) as executor:
         for outcome in run_sweep(base, variants, folder, executor):
-            rows[outcome.variant] = outcome_rows(outcome)
+            listing.add(outcome)
             verdicts[outcome.variant] = target_rows(outcome)
             exit_codes.append(_report(outcome, warned))
-            if len(rows) == len(variants) // 2:  # while the other cores still have work
-                importlib.import_module("rclife.report")
-        table = sweep_table(variants, rows)
-        text = table_as_csv(table)
+            if len(verdicts) == len(variants) // 2:  # while the other cores still have work
+                importlib.import_module("rclife.report.sweep")
+        text = listing.as_csv()
         write_atomically(table_path, text.encode())
         targets = sweep_table(variants, verdicts)
         if targets.size:
@@ -106,10 +105,10 @@ def sweep(
     from rclife.report import plot_sweep
 
     if done := exit_codes.count(0):
-        plot_sweep(table, plot_path, targets)
+        plot_sweep(listing.of_whole_structure(), plot_path, targets)
     logging.getLogger("rclife").info("%d of %d variants are in %s.", done, len(variants), folder)
     if require_targets:
-        ran = [variant for variant in variants if rows[variant]["status"][0] != "error"]
+        ran = [variant for variant in variants if listing.rows[variant]["status"][0] != "error"]
         exit_codes += [_require_targets(variant, verdicts[variant]) for variant in ran]
     raise click.exceptions.Exit(max(exit_codes))
 

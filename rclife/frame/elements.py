@@ -6,6 +6,7 @@ one station unless their sections or their forces differ.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -102,8 +103,9 @@ class Elements:
                 )
         return moved
 
+    @cached_property
     def ends_in_series(self) -> Ints:
-        """Return, by segment end, the end of another station that has the same moment, or -1."""
+        """By segment end, the end of another station that has the same moment, or -1."""
         mesh, turns = self.mesh, self.mesh.dofs[:, [2, 5]].ravel()
         passes = np.isin(np.arange(mesh.dof_count), np.setdiff1d(mesh.free, mesh.spring_dofs))
         passes &= ~self._detailing.unit.nodal.any(axis=1)

@@ -175,7 +175,7 @@ class Solver:
         kind, place, _, _, partner, _ = columns
         if options.law.form != interface.PLASTIC_LAW:
             peaks = kind == interface.ULTIMATE_EVENT
-            partner[peaks] = elements.ends_in_series()[place[peaks]]
+            partner[peaks] = elements.ends_in_series[place[peaks]]
         moving = kind == interface.DISPLACEMENT_EVENT
         place[kind == interface.SPAN_EVENT] *= 2
         place[moving] = elements.unknown[place[moving]]

@@ -106,20 +106,30 @@ class History:
         return WorstCombination(solver, self._combinations) if several else solver
 
     def solve_step(
-        self, solver: FrameSolver, values: Values, variant: int, request: Request
+        self,
+        solver: FrameSolver,
+        values: Values,
+        variant: int,
+        request: Request,
+        some: Ints | None = None,
     ) -> Capacities:
-        """Load a new frame of one variant, as it is in the step of `values`.
+        """Load a new frame of one variant, as it is in the step of `values`; or `some` of them.
 
         A scenario with its own frame takes its own solver, or else the general one.
         """
         frame, number = self.frame.of_variant(variant)
         if own := self._altered.get(frame):
             theirs = own.solver if solver is self.solver else own.combined(PathFollowing(frame))
-            return own._spread(own.solve_step(theirs, values, number, request._replace(rows=None)))
+            return own._spread(
+                own.solve_step(theirs, values, number, request._replace(rows=None), some)
+            )
         chosen, age = frame.variants[number], self._ends[values.step]
-        step = Step(values, chosen.scenario, chosen.settled(age), request)
-        sections = frame.sections(values, age or 0.0, number)
-        return solver.solve(step, solver.resistances(sections, values.size))
+        resistances = solver.resistances(frame.sections(values, age or 0.0, number), values.size)
+        if some is not None:
+            values, resistances = values.take(some), resistances.take(some)
+        return solver.solve(
+            Step(values, chosen.scenario, chosen.settled(age), request), resistances
+        )
 
     def _spread(self, found: Capacities) -> Capacities:
         """Put an answer on the rows of the intact frame. What is not there does not fail."""

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain
 
 from rclife.results.result import HINGE_UNITS, Cell, Response, Result, Table
 
@@ -22,13 +21,17 @@ def result_tables(result: Result) -> dict[str, Table]:
 
 def table_as_csv(table: Table) -> str:
     """Return CSV with every digit. What does not apply or is not finite is an empty field."""
-    lines = (
-        [list(map(_written, table.columns))],
-        zip(*map(_fields, table.columns.values()), strict=True),
-    )
-    # A line that is one empty field must not pass for a blank one.
-    empty = '""' if table.columns else ""
-    return "".join([(",".join(line) or empty) + "\n" for line in chain(*lines)])
+    return _lines([map(_written, table.columns)]) + rows_as_csv(table)
+
+
+def rows_as_csv(table: Table) -> str:
+    """Return the same without its header."""
+    return _lines(zip(*map(_fields, table.columns.values()), strict=True))
+
+
+def _lines(rows: Iterable[Iterable[str]]) -> str:
+    """A line that is one empty field must not pass for a blank one."""
+    return "".join([(",".join(row) or '""') + "\n" for row in rows])
 
 
 def _fields(cells: Sequence[Cell]) -> Iterable[str]:

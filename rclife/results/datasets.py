@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 import h5py
 import numpy as np
@@ -73,12 +73,17 @@ def read_cells(dataset: h5py.Dataset) -> list[Cell]:
     return [value.decode() or empty for value in values]
 
 
+def _as_text(cell: Cell) -> str:
+    return "" if cell is None else str(cell)
+
+
 def _encode(cells: Sequence[Cell]) -> tuple[NDArray[Any], dict[str, Any]]:
     types = set(map(type, cells))
     has_gaps = type(None) in types
     types.discard(type(None))
     if any(issubclass(cell_type, str) for cell_type in types):
-        texts = storable_texts(["" if cell is None else str(cell) for cell in cells])
+        plain = types == {str} and not has_gaps
+        texts = storable_texts(cast(Sequence[str], cells) if plain else map(_as_text, cells))
         # Only text of variable length reads as text in both of xarray's engines.
         values = np.array(texts, dtype=TEXT)
         return values, {"cell_type": "optional text" if has_gaps else "text"}

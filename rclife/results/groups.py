@@ -156,10 +156,13 @@ def _add_grid(group: Group, table: Table, numbers: list[int]) -> None:
     rows = [row_at.get(key, -1) for key in itertools.product(*labels.values())]
     order = np.array([*numbers, -1])[rows].reshape([*axes.values()])
     group.arrays[_ROW] = Array(order, {"units": "1"}, tuple(axes))
+    in_order = rows == list(range(table.size))
     for label, name in _dataset_names(table.columns).items():
         if label not in ROW_KEYS:
-            cells, unit = [*table.columns[label], None], table.units.get(label, "")
-            group.arrays[name] = array_of_cells([cells[row] for row in rows], axes, unit)
+            cells = table.columns[label]
+            if not in_order:
+                cells = list(map([*cells, None].__getitem__, rows))
+            group.arrays[name] = array_of_cells(cells, axes, table.units.get(label, ""))
 
 
 def _grid_keys(table: Table) -> dict[str, Sequence[Cell]]:
@@ -168,6 +171,8 @@ def _grid_keys(table: Table) -> dict[str, Sequence[Cell]]:
         for name in ROW_KEYS
         if any(cell is not None for cell in table.columns.get(name, ()))
     }
+    if len(set(zip(*keys.values(), strict=True))) == table.size:
+        return keys
     seen: Counter[tuple[Cell, ...]] = Counter()
     repeats = []
     for key in zip(*keys.values(), strict=True):

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 Attribute = str | tuple[str, ...] | int | np.integer
 TEXT = h5py.string_dtype()
-_SMALLEST_COMPRESSED = 1024  # bytes
+_SMALLEST_COMPRESSED = 2048  # bytes
 _FORMAT = "v110", "v110"
 
 
@@ -50,41 +50,55 @@ class Stored(NamedTuple):
 
     root: Group
     data: bytes
+    # By its path, where an array's numbers lie in the file, if they lie there as in memory.
+    offsets: Mapping[str, int | None]
 
 
 def store(root: Group, like: Stored | None = None) -> Stored:
     """Build the file in memory, since HDF5 does not survive a full disk."""
-    stream = io.BytesIO(like.data if like else b"")
+    stream, revision = io.BytesIO(like.data if like else b""), _Revision(like)
     with h5py.File(stream, "r+" if like else "w", libver=_FORMAT) as file:
-        _revise(file["/"].id, like.root if like else Group(), root)
-    return Stored(root, stream.getvalue())
+        revision.revise(file["/"].id, "", like.root if like else Group(), root)
+    for offset, values in revision.overwritten:
+        stream.seek(offset)
+        stream.write(values.tobytes())
+    return Stored(root, stream.getvalue(), revision.offsets)
 
 
-def _revise(group: h5g.GroupID, old: Group, new: Group) -> None:
-    """Turn a group that holds `old` into one that holds `new`."""
-    stale = {key for key, value in old.attributes.items() if new.attributes.get(key) != value}
-    for key in sorted(stale):
-        h5a.delete(group, key.encode())
-    for key, value in new.attributes.items():
-        if key in stale or key not in old.attributes:
-            _add_attribute(group, key, value)
+class _Revision:
+    def __init__(self, like: Stored | None) -> None:
+        self.offsets = dict(like.offsets if like else {})
+        # The numbers that are to replace others, once HDF5 has closed the file.
+        self.overwritten: list[tuple[int, NDArray[Any]]] = []
 
-    forms = [{name: array.form for name, array in each.arrays.items()} for each in (old, new)]
-    alike = forms[0] == forms[1]
-    for name in [*(() if alike else old.arrays), *(n for n in old.groups if n not in new.groups)]:
-        group.unlink(name.encode())
-    axes: dict[str, h5d.DatasetID] = {}
-    for name, array in new.arrays.items():
-        if not alike:
-            _add_array(group, name, array, axes)
-        elif not _are_equal(old.arrays[name].values, array.values):
-            _fill(h5o.open(group, name.encode()), array.values)
+    def revise(self, group: h5g.GroupID, path: str, old: Group, new: Group) -> None:
+        """Turn a group that holds `old` into one that holds `new`."""
+        stale = {key for key, value in old.attributes.items() if new.attributes.get(key) != value}
+        for key in sorted(stale):
+            h5a.delete(group, key.encode())
+        for key, value in new.attributes.items():
+            if key in stale or key not in old.attributes:
+                _add_attribute(group, key, value)
 
-    for name, child in new.groups.items():
-        if name in old.groups:
-            _revise(h5g.open(group, name.encode()), old.groups[name], child)
-        else:
-            _revise(h5py.Group(group).create_group(name).id, Group(), child)
+        forms = [{name: array.form for name, array in each.arrays.items()} for each in (old, new)]
+        alike, gone = forms[0] == forms[1], (name for name in old.groups if name not in new.groups)
+        for name in [*(() if alike else old.arrays), *gone]:
+            group.unlink(name.encode())
+        axes: dict[str, h5d.DatasetID] = {}
+        for name, array in new.arrays.items():
+            if not alike:
+                self.offsets[f"{path}/{name}"] = _add_array(group, name, array, axes)
+            elif (offset := self.offsets[f"{path}/{name}"]) is not None:
+                self.overwritten.append((offset, array.values))
+            elif not _are_equal(old.arrays[name].values, array.values):
+                _fill(h5o.open(group, name.encode()), array.values)
+
+        for name, child in new.groups.items():
+            if name in old.groups:
+                own = h5g.open(group, name.encode())
+            else:
+                own = h5py.Group(group).create_group(name).id
+            self.revise(own, f"{path}/{name}", old.groups.get(name, Group()), child)
 
 
 def _are_equal(first: NDArray[Any], second: NDArray[Any]) -> bool:
@@ -93,8 +107,11 @@ def _are_equal(first: NDArray[Any], second: NDArray[Any]) -> bool:
     return first.tobytes() == second.tobytes()
 
 
-def _add_array(group: h5g.GroupID, name: str, array: Array, axes: dict[str, h5d.DatasetID]) -> None:
-    values = array.values
+def _add_array(
+    group: h5g.GroupID, name: str, array: Array, axes: dict[str, h5d.DatasetID]
+) -> int | None:
+    """Return its offset, unless it is text, compressed or empty."""
+    values, offset = array.values, None
     if values.nbytes >= _SMALLEST_COMPRESSED and not values.dtype.hasobject:
         filters = {"compression": "gzip", "shuffle": True, "fletcher32": True}
         dataset = h5py.Group(group).create_dataset(name, data=values, **filters).id
@@ -102,6 +119,8 @@ def _add_array(group: h5g.GroupID, name: str, array: Array, axes: dict[str, h5d.
         stored, space = _types(values.dtype)[0], _space(values.shape)
         dataset = h5d.create(group, name.encode(), stored, space, dcpl=_undated())
         _fill(dataset, values)
+        if values.size and not values.dtype.hasobject:
+            offset = dataset.get_offset()
     for key, value in array.attributes.items():
         _add_attribute(dataset, key, value)
     if array.is_axis:
@@ -109,6 +128,7 @@ def _add_array(group: h5g.GroupID, name: str, array: Array, axes: dict[str, h5d.
         axes[name] = dataset
     for dimension, axis in enumerate(array.axes):
         h5ds.attach_scale(dataset, axes[axis], dimension)
+    return offset
 
 
 def _fill(dataset: h5d.DatasetID, values: NDArray[Any]) -> None:

@@ -1,8 +1,9 @@
 """What a run found. Values are SI, with time in years."""
 
+import copy
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -88,9 +89,10 @@ class Table:
 
     def take(self, rows: Iterable[int]) -> "Table":
         """Return the rows with these numbers."""
-        chosen = list(rows)
+        chosen, taken = list(rows), copy.copy(self)  # its cells are plain already
         columns = {name: [cells[row] for row in chosen] for name, cells in self.columns.items()}
-        return replace(self, columns=columns)
+        object.__setattr__(taken, "columns", columns)
+        return taken
 
 
 def without_empty(tables: Mapping[str, Table]) -> dict[str, Table]:

@@ -3,8 +3,10 @@
 import logging
 import pickle
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -29,6 +31,7 @@ from rclife.version import __version__
 _LONG_SECONDS = 3.0
 # So many variants, however quick, repay the start of a worker.
 _VARIANTS_PER_WORKER = 24
+_MOST_UNWRITTEN = 8
 
 logger = logging.getLogger("rclife")
 
@@ -95,14 +98,16 @@ def _earlier_result(job: _Job) -> Result | None:
 
 
 def _run(jobs: Sequence[_Job], executor: Executor) -> Iterator[Outcome]:
+    memo = Memo()
     for number, job in enumerate(jobs, start=1):
         start = time.perf_counter()
-        found = _run_in_chunks(job, executor)
+        with memo.in_use() if number == 1 else nullcontext():  # the long ones gain nothing by it
+            found = _run_in_chunks(job, executor)
         yield Outcome(job.variant, found)
         if time.perf_counter() - start >= _LONG_SECONDS:
             logger.info("Variant %d of %d is done: %s", number, len(jobs), job.variant)
         elif isinstance(found, Result):
-            yield from _run_whole(jobs[number:], executor, store_result(found))
+            yield from _run_whole(jobs[number:], executor, store_result(found), memo)
             return
 
 
@@ -115,14 +120,28 @@ def _run_in_chunks(job: _Job, executor: Executor) -> Result | RclifeError:
         return _variants_own(error)
 
 
-def _run_whole(jobs: Sequence[_Job], executor: Executor, like: Stored) -> Iterator[Outcome]:
-    with with_progress(executor, show=True, unit="variants") as shown:
-        answers = shown.map(_compute, (like, Memo()), [job.case for job in jobs], len(jobs))
+def _run_whole(
+    jobs: Sequence[_Job], executor: Executor, like: Stored, memo: Memo
+) -> Iterator[Outcome]:
+    """The next variants go on while the disk takes a file."""
+    writing: deque[Future[Outcome]] = deque()
+    with (
+        with_progress(executor, show=True, unit="variants") as shown,
+        ThreadPoolExecutor(1) as disk,
+    ):
+        answers = shown.map(_compute, (like, memo), [job.case for job in jobs], len(jobs))
         for job, answer in zip(jobs, answers, strict=True):
-            found = pickle.loads(answer["found"].tobytes())
-            if isinstance(found, Result):
-                write_atomically(job.output, answer["file"].tobytes())
-            yield Outcome(job.variant, found)
+            writing.append(disk.submit(_kept, job, answer))
+            while writing and (writing[0].done() or len(writing) > _MOST_UNWRITTEN):
+                yield writing.popleft().result()
+        yield from (each.result() for each in writing)
+
+
+def _kept(job: _Job, answer: Arrays) -> Outcome:
+    found = pickle.loads(answer["found"].tobytes())
+    if isinstance(found, Result):
+        write_atomically(job.output, answer["file"].tobytes())
+    return Outcome(job.variant, found)
 
 
 def _compute(shared: tuple[Stored, Memo], case: Case) -> Arrays:

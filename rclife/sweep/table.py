@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from rclife.results.as_csv import rows_as_csv, table_as_csv
 from rclife.results.result import ROW_KEYS, Cell, Result, Table
 from rclife.sweep.running import Outcome
 from rclife.sweep.variants import Variant
@@ -50,6 +51,39 @@ def sweep_table(variants: Sequence[Variant], rows: Mapping[Variant, Part]) -> Ta
             else:
                 cells += [settings.get(varied[name])] * _size(part)
     return Table("Sweep", columns, {"time": "year"})
+
+
+class Listing:
+    """The table of a sweep, whose text is written as the variants come, while others still run."""
+
+    def __init__(self, variants: Sequence[Variant]) -> None:
+        self._variants = variants
+        self.rows: dict[Variant, Part] = {}
+        self._texts: dict[Variant, tuple[list[str], str]] = {}
+
+    def add(self, outcome: Outcome) -> None:
+        variant = outcome.variant
+        self.rows[variant] = outcome_rows(outcome)
+        own = sweep_table([variant], self.rows)
+        self._texts[variant] = list(own.columns), rows_as_csv(own)
+
+    def as_csv(self) -> str:
+        """Variants that differ in their columns, as one with an error does, are written again."""
+        columns, texts = zip(*(self._texts[variant] for variant in self._variants), strict=True)
+        if any(own != columns[0] for own in columns):
+            return table_as_csv(sweep_table(self._variants, self.rows))
+        return table_as_csv(Table("", dict.fromkeys(columns[0], ()))) + "".join(texts)
+
+    def of_whole_structure(self) -> Table:
+        """Return the rows that have no location."""
+        return sweep_table(
+            self._variants, {key: _anywhere(part) for key, part in self.rows.items()}
+        )
+
+
+def _anywhere(part: Part) -> Part:
+    rows = [row for row, place in enumerate(_column(part, "location")) if not place]
+    return {name: [cells[row] for row in rows] for name, cells in part.items()}
 
 
 def _with_origin(part: Part, variant: Variant, result: Result) -> Part:

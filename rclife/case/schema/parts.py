@@ -35,5 +35,17 @@ def _keys(kind: type[Model]) -> list[tuple[str, str]]:
 
 
 def values_in(item: object) -> Iterator[Value]:
-    """Every value within any piece of a case."""
-    return (part for _, part in parts(item) if isinstance(part, Value))
+    """Every value within any piece of a case, in the order of `parts`."""
+    waiting = [item]
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, _LEAVES):
+            continue
+        if isinstance(item, Value):
+            yield item
+        elif isinstance(item, (tuple, list)):
+            waiting += reversed(item)
+        elif isinstance(item, dict):
+            waiting += reversed(item.values())
+        elif isinstance(item, Model):
+            waiting += [getattr(item, name) for name, _ in reversed(_keys(type(item)))]
