@@ -1,7 +1,5 @@
 """The `rclife` command. Each subcommand is a module, imported only when it is used."""
 
-import atexit
-import gc
 import importlib
 import os
 import sys
@@ -10,7 +8,7 @@ from typing import Any
 import click
 
 from rclife.cli.boundary import accept_any_character, error_boundary, log_to_stderr
-from rclife.execution.cores import OBJECTS_BETWEEN_COLLECTIONS, ONE_BLAS_THREAD
+from rclife.execution.cores import ONE_BLAS_THREAD, collect_seldom
 from rclife.version import __version__
 
 _COMMANDS = {
@@ -32,12 +30,6 @@ _SPELLINGS = {"analyze": "analyse", "optimize": "optimise"}
 _SWITCH_SECONDS = 5e-4
 
 
-def _collect_seldom() -> None:
-    """Searching for cycles, often and again at exit, would take a quarter of a short command."""
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
-
-
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -56,7 +48,7 @@ class _Commands(click.Group):
         # Cores are used by whole processes; BLAS threads would only compete with them.
         os.environ.update(ONE_BLAS_THREAD)
         accept_any_character()
-        _collect_seldom()
+        collect_seldom()
         sys.setswitchinterval(_SWITCH_SECONDS)
         with log_to_stderr(), error_boundary():
             return super().invoke(ctx)

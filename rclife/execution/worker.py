@@ -10,15 +10,15 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from rclife.execution.cores import OBJECTS_BETWEEN_COLLECTIONS, ONE_BLAS_THREAD
+from rclife.execution.cores import ONE_BLAS_THREAD
 from rclife.execution.memory import keep_freed_memory
 from rclife.probability.problem import Arrays
 
 # Ctrl-C reaches the whole process group, and is the parent's business.
 _START = (
-    "import gc, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    f"gc.set_threshold({OBJECTS_BETWEEN_COLLECTIONS}); "
-    "sys.path[:] = sys.argv[1:]; from rclife.execution.worker import serve; serve()"
+    "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); sys.path[:] = sys.argv[1:]; "
+    "from rclife.execution.cores import collect_seldom; collect_seldom(); "
+    "from rclife.execution.worker import serve; serve()"
 )
 _PIPE_BYTES = 1 << 20
 

@@ -4,6 +4,7 @@ Samples are drawn in pages, each from a generator of its own. A page's size foll
 of variables only, so no chunk size, block size or estimate of cost can change a draw.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -49,16 +50,29 @@ class Chunk(NamedTuple):
 
     def pages(self, dimension: int) -> Iterator[tuple[np.random.Generator, int, slice]]:
         """Yield the generator and size of each page, and this chunk's samples among its own."""
+        return ((page.generator(), page.size, own) for page, own in self._pages(dimension))
+
+    def _pages(self, dimension: int) -> Iterator[tuple["Chunk", slice]]:
         size = int(np.clip(_floor_power(_PAGE_NUMBERS // max(dimension, 1)), *_PAGE_SAMPLES))
         end = self.start + self.size
         for first in range(self.start // size * size, end, size):
             own = slice(max(self.start - first, 0), min(end - first, size))
-            yield self._replace(start=first).generator(), size, own
+            yield self._replace(size=size, start=first), own
 
     def normals(self, dimension: int) -> Floats:
         """Return standard normal points (dimension, size)."""
-        pages = self.pages(dimension)
-        return np.hstack([g.standard_normal((dimension, size))[:, own] for g, size, own in pages])
+        pages = list(self._pages(dimension))
+        # Small chunks come back to the same page.
+        small = len(pages) == 1 and dimension * pages[0][0].size <= _PAGE_NUMBERS
+        draw = _recent_page if small else _page
+        return np.hstack([draw(page, dimension)[:, own] for page, own in pages])
+
+
+def _page(page: Chunk, dimension: int) -> Floats:
+    return page.generator().standard_normal((dimension, page.size))
+
+
+_recent_page = functools.lru_cache(2)(_page)
 
 
 @dataclass(frozen=True)
