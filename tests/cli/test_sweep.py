@@ -59,13 +59,16 @@ def test_variants_share_their_random_numbers_with_a_plain_run(sweep):
 
 
 def test_a_variant_of_a_frame_equals_its_own_run(tmp_path, monkeypatch):
-    """The variants share their sections' analyses and revise one file, but for what differs."""
+    """The variants share sections and capacities and revise one file, but for what differs."""
     monkeypatch.setattr(running, "_LONG_SECONDS", 1000)
     small = ["method={type: monte_carlo, samples: 24}", "analysis.load_factors=[0.9, 1.1]"]
     base = rclife.load_case(Path(__file__).parents[2] / "cases" / "vecchio_frame.yaml", small)
-    variants = list_variants(["variables.fc.mean=30 MPa,25 MPa", "variables.H.cov=0.1,0.2"], None)
+    changes = ["H.mean=300 kN", "H.mean=330 kN", "H.mean=400 kN", "H.cov=0.2", "N=500 kN"]
+    changes.append("fc.mean=25 MPa")
+    variants = [list_variants([f"variables.{change}"], None)[0] for change in changes]
     outcomes = list(running.run_sweep(base, variants, tmp_path, InProcess()))
-    for outcome in outcomes[2:]:
+    assert [outcome.variant for outcome in outcomes] == variants
+    for outcome in outcomes[1:]:
         alone = runner.run_case(vary_case(base, outcome.variant.overrides), InProcess())
         write_result(alone, tmp_path / "alone.h5")
         files = (tmp_path / name for name in ("alone.h5", outcome.variant.file_name))
