@@ -88,10 +88,8 @@ def model_warnings(frame: Frame, means: Values, only: Situation | None = None) -
     if frame.law.has_backbone or (plan.second_order and not drawn):
         return
     if scaled := reference_load(frame):
-        trials = {
-            when: [trial.of_own_load(scaled) for trial in pair]
-            for when, pair in _under_reference(scaled.reference, drawn, only).items()
-        }
+        found = _under_reference(scaled.reference, frame.usual_forces, drawn, only)
+        trials = {when: [each.of_own_load(scaled) for each in pair] for when, pair in found.items()}
     else:
         trials = _trials(frame, means, drawn, only)
     when, (ours, theirs) = min(trials.items(), key=lambda item: _share(*item[1]))
@@ -113,9 +111,11 @@ def model_warnings(frame: Frame, means: Values, only: Situation | None = None) -
 
 @remembered
 def _under_reference(
-    reference: ReferenceLoad, drawn: bool, only: Situation | None
+    reference: ReferenceLoad, usual_forces: Floats | None, drawn: bool, only: Situation | None
 ) -> dict[str, list[_Trial]]:
-    return _trials(reference.frame, reference.frame.inputs.means(), drawn, only)
+    frame = reference.frame
+    frame.usual_forces = usual_forces  # which it lacks if they too were remembered
+    return _trials(frame, frame.inputs.means(), drawn, only)
 
 
 def _trials(

@@ -63,10 +63,6 @@ class Tabulator:
         ranges = np.tile([[np.inf], [-np.inf]], len(self._spacing))
         np.minimum.at(ranges[0], self._site_of_zone, least.min(axis=1))
         np.maximum.at(ranges[1], self._site_of_zone, greatest.max(axis=1))
-        return self.widened(ranges, spare)
-
-    def widened(self, ranges: Floats, spare: float) -> Floats:
-        """Return the ranges with `spare` more levels at each end."""
         return np.asarray(ranges + [[-1], [1]] * (spare * self._spacing))
 
     def tabulate(

@@ -43,9 +43,6 @@ from rclife.simd import LANES
 # The samples that find the usual axial forces, and their spread in standard deviations.
 _PILOT_SAMPLES, _PILOT_SPREAD = 48, 1.8
 _SMALL_MESH = 100
-# So few samples are often a search's, far from the usual. Spare levels of axial force cost them
-# less than a second attempt would.
-_FEW, _SPARE = 100, 2
 # To analyse a section at one axial force, and at several.
 _SECONDS_PER_SITE = (2e-6, 8e-6)
 # A path that stops at the loads as applied takes about this share of one through the peak.
@@ -116,8 +113,7 @@ class PathFollowing:
     def resistances(
         self, sections: Sequence[AnySection], size: int, earlier: Tables | None = None
     ) -> Tables:
-        ranges = self._tabulator.widened(self._tabulator.expected, _SPARE * (size <= _FEW))
-        return self._tabulator.tabulate(sections, size, ranges, earlier)
+        return self._tabulator.tabulate(sections, size, self._tabulator.expected, earlier)
 
     def solve(self, step: Step, resistances: Tables) -> Capacities:
         """Follow the paths of the samples that the elastic bound cannot prove safe."""
