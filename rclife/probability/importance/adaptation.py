@@ -280,11 +280,15 @@ class Adaptation:
         minor = min(MINOR_ADAPTATION_SHARE * self._most, self._lesser)
         amount = (most if primary[rows].any() else minor) - self._spent
         allowance = self._budget.affords(amount, workload.seconds) // 2
+        first = max(BRIEF_EFFORT, 4 * workload.batch) * (not self.regions)
         if self._integrand is not self._whole and not self._budget.counted:
             # A dear history has one brief search, and more only if they are as cheap as pilots.
             cheap = self._budget.affords(self._lesser - self._spent, workload.seconds) // 2
-            first = max(BRIEF_EFFORT, 4 * workload.batch) * (not self.regions)
             allowance = min(allowance, max(cheap, 3 * first // 4))
+        spare = self._budget.affords(self._budget.left, workload.seconds) > 2 * first
+        if spare and primary[rows[0]] and not self._budget.counted:
+            # With no search at all a mode is easily missed, so one may exceed adaptation's share.
+            allowance = max(allowance, 3 * first // 4)
         largest = min(workload.affords(0.25), 6_000_000 // self._integrand.search_dimension)
         effort = int(np.clip(min(largest, allowance // max(len(rows), 1)), *EFFORT))
         searches = primary & (workload.batch < self._whole.workload.affords(SLOW_CALL))

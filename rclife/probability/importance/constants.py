@@ -153,6 +153,9 @@ LEAST_GAIN = 1.5
 LEAST_SAMPLES = (500, 4000)
 # With fewer effective failures than this, a sample's own variance cannot be believed.
 TRUSTED_FAILURES = 10
+# The same for an early row of a series, as a cov: 25 effective failures. With fewer, its upper
+# bound was measured to fall short about three times as often as it should.
+EARLY_COV = 0.2
 # Samples needed to meet the heavy weights of a row, for each unit of their size.
 SAMPLES_PER_WEIGHT = 30
 # The squares of smaller weights underflow.

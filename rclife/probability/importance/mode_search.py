@@ -50,15 +50,17 @@ def search_modes(
     if count < 2:
         return ModeCentres(np.zeros((0, dimension)), found.modes[:0], count, 0.0, found.evaluations)
     affordable = (budget - found.evaluations) / (count * MODE_ITERATIONS) - 1
-    width = int(min(max(affordable, LEAST_MODE_VARIABLES), dimension))
-    leading = np.argsort(-abs(found.significance), axis=0, kind="stable")[:width]
+    sloped, starts = np.delete(np.arange(dimension), integrand.timing), found.points.copy()
+    starts[integrand.timing] = 0.0
+    width = int(min(max(affordable, LEAST_MODE_VARIABLES), sloped.size))
+    leading = sloped[np.argsort(-abs(found.significance[sloped]), axis=0, kind="stable")[:width]]
     margins = ModeMargins(integrand, np.full(count, row), found.modes)
     # Differences go deeper into the mode, where no other takes over.
     signs = np.take_along_axis(found.significance, leading, axis=0)
     steps = np.copysign(max(integrand.problem.gradient_step, 0.02), signs)
     rounds = integrand.workload.affords(MODE_STEP_SECONDS) // (count * (width + 1))
     rounds = int(np.clip(rounds, 1, MODE_ITERATIONS))
-    u, gaps, steps_taken = _approach(margins, found.points, leading, steps, rounds)
+    u, gaps, steps_taken = _approach(margins, starts, leading, steps, rounds)
     genuine, checks = _genuine(margins, u, found.failures)
     centres = u[:, ((found.failures > 0) | np.isfinite(gaps)) & genuine].T
     centres = centres[np.argsort((centres**2).sum(axis=1), kind="stable")]

@@ -9,6 +9,7 @@ from rclife.probability.estimates import Estimates, Status
 from rclife.probability.importance.adaptation import Adaptation, Regions
 from rclife.probability.importance.classifier import SECONDS_TO_FIT
 from rclife.probability.importance.constants import (
+    EARLY_COV,
     LEAST_GAIN,
     LEAST_SAMPLES,
     LESSON_NUMBERS,
@@ -74,6 +75,7 @@ class ImportanceSampling:
         estimates.mark(contradicted & rare, Status.METHODS_DISAGREE)
         self._fall_back(estimates, (incomplete | contradicted) & rare)
         self._mark_unseen_modes(estimates)
+        self._doubt_early_rows(estimates)
         respect_series(estimates, self._priorities.series)
         mark_imprecise(estimates, self._settings.target_cov if samples else self._settings.cov)
         self._mark_negligible(estimates)
@@ -208,6 +210,13 @@ class ImportanceSampling:
         doubtful = unseen > UNSEEN_SHARE
         estimates.upper[doubtful] = np.maximum(estimates.upper, self.sample.sure_upper)[doubtful]
         estimates.mark(doubtful & (estimates.status == Status.OK), Status.BUDGET_EXHAUSTED)
+
+    def _doubt_early_rows(self, estimates: Estimates) -> None:
+        """An early row may fail in a way that the mixture hardly serves, and a few light failures
+        do not show that. It is left with the sure bound, and with those of the later rows."""
+        thin = ~self._priorities.last & (estimates.method == "importance")
+        thin &= estimates.cov > max(EARLY_COV, self._settings.cov)
+        estimates.upper[thin] = np.maximum(estimates.upper, self.sample.sure_upper)[thin]
 
     def _contradicted(self, estimates: Estimates) -> Bools:
         """The series of each searched row that subset simulation found clearly likelier."""

@@ -27,6 +27,7 @@ class Spread(Integrand):
         self._inner, self._executor, self.problem = inner, executor, inner.problem
         self.dimension, self.search_dimension = inner.dimension, inner.search_dimension
         self.workload, self.integrates_load = inner.workload, inner.integrates_load
+        self.timing = inner.timing
         # The nominal seconds of all its tasks.
         self.seconds = 0.0
 

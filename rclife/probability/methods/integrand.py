@@ -28,6 +28,9 @@ class Integrand:
     def __init__(self, problem: Problem, renewals: Sequence[Ints] = ()) -> None:
         """Each group of `renewals` gets a coordinate for its maximum."""
         self.problem, self.renewals = problem, renewals
+        # The coordinates that say only when a load's maximum comes. Where they are equal it comes
+        # every time, and the least change ends that, so their slopes mean nothing.
+        self.timing = [at for draws in renewals if draws.ndim == 1 for at in draws.tolist()]
         moved = sum(draws.size for draws in renewals)
         self.workload = Workload.of(problem).plus(_SECONDS_PER_RENEWAL * moved)
         self.dimension = self.search_dimension = problem.dimension + added_coordinates(renewals)

@@ -51,6 +51,7 @@ class Posterior(Integrand):
         self.workload = self.workload.plus(readings)
         self.drawing += _READING_SECONDS + fits * _FIT_SECONDS + readings
         self.dimension = self.search_dimension = self.dimension + whitening.selectors
+        self.timing = [whitening.selectors + at for at in self.timing]
         # The coordinate of the whitening that each of its own stands for.
         self._axes = np.arange(self.dimension)
         self.base = Mixture.centred(self.dimension)
