@@ -12,12 +12,14 @@ from pathlib import Path
 
 import numpy as np
 
+from rclife.analysis.case_problem import CaseProblem
 from rclife.case import Case, dump_case, vary_case
 from rclife.errors import AnalysisError, InputError, RclifeError
 from rclife.execution.executors import with_progress
 from rclife.execution.journal import StaleCheckpointError
 from rclife.execution.pool import Pool
 from rclife.memo import Memo
+from rclife.model.inputs import Inputs
 from rclife.probability.problem import Arrays, Executor, InProcess
 from rclife.results.atomic import write_atomically
 from rclife.results.file import encode_result, read_result, store_result
@@ -85,7 +87,10 @@ def run_sweep(
 
 
 def _warm_up(case: Case, _: None) -> Arrays:
+    """Import the model, and load its kernels."""
     understand(case)
+    if case.has_probabilities:
+        CaseProblem(Inputs.of(case))
     return {}
 
 
