@@ -285,22 +285,52 @@ def field_bits(fields: type, names: str = "") -> int:
     return sum(1 << order.index(name) for name in names.split() or order)
 
 
+def _ask_for(builder: Any, address: Any, offset: int, nearness: int) -> None:
+    """Prefetch data to be read; a `nearness` of 3 is the first cache, and 2 the second."""
+    byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
+    function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+    line = builder.gep(builder.bitcast(address, byte), [word(offset)])
+    builder.call(function, [line, *map(word, (0, nearness, 1))])
+
+
 def _prefetch(_: Any, records: Any, index: Any, bits: Any) -> Any:
     """Ask the processor for some fields of a record, which need not exist."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        byte, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [byte, word, word, word])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         data = context.make_array(records)(context, builder, values[0]).data
-        start = builder.bitcast(builder.gep(data, [values[1]]), byte)
         for offset in range(0, bits.literal_value.bit_length() * _BYTES, _CACHE_LINE):
             if bits.literal_value >> offset // _BYTES & 1:
-                # To be read, into the nearest cache, as data.
-                builder.call(function, [builder.gep(start, [word(offset)]), *map(word, (0, 3, 1))])
+                _ask_for(builder, builder.gep(data, [values[1]]), offset, 3)
         return context.get_dummy_value()
 
     return types.void(records, types.intp, bits), lower
 
 
 prefetch: Callable[..., Any] = intrinsic(prefer_literal=True)(_prefetch)
+
+
+@_intrinsic
+def look_ahead(_: Any, array: Any, index: Any) -> Any:
+    """Ask the processor for the lanes after those at an index. It foresees a few rows of samples
+    by itself, but not the hundreds that a frame has."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        _ask_for(builder, _address(context, builder, signature, values), 2 * _BYTES - 8, 2)
+        return context.get_dummy_value()
+
+    return types.void(array, types.UniTuple(types.intp, array.ndim)), lower
+
+
+@inline
+def read_block(array: Floats, index: tuple[int, ...]) -> Lanes:
+    """`load`, in a walk through the blocks of a batch."""
+    look_ahead(array, index)
+    return load(array, index)
+
+
+@inline
+def write_block(array: Floats, index: tuple[int, ...], lanes: Lanes) -> None:
+    """`store`, in such a walk."""
+    look_ahead(array, index)
+    store(array, index, lanes)

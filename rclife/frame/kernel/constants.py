@@ -6,7 +6,7 @@ from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.interface import TABLE_FIELDS, Frame, Sections
 from rclife.frame.kernel.workspace import Work, action
-from rclife.simd import Lanes, Mask, every, larger, load, some, where
+from rclife.simd import Lanes, Mask, every, larger, read_block, some, where
 
 # A cell is kept a little past its ends, so that a force on a level does not flip between two.
 _OVERLAP = 1e-3
@@ -66,8 +66,10 @@ def load_cell(work: Work, sections: Sections, number: int, force: Lanes, start: 
         for sign in range(2):
             for field in range(sections.table.shape[2]):
                 line = work.constants[(2 * number + sign) * TABLE_FIELDS + field]
-                first = load(sections.table, (below, sign, field, start))
-                slope = (load(sections.table, (above, sign, field, start)) - first) * per_force
+                first = read_block(sections.table, (below, sign, field, start))
+                slope = (
+                    read_block(sections.table, (above, sign, field, start)) - first
+                ) * per_force
                 line.slope = where(inside, slope, line.slope)
                 line.base = where(inside, first - slope * level_force, line.base)
 

@@ -15,7 +15,7 @@ from rclife.frame.kernel.interface import (
     StateVariables,
 )
 from rclife.frame.kernel.workspace import Work, action
-from rclife.simd import every, first_lane, larger, load, nowhere, smaller, store, where
+from rclife.simd import every, first_lane, larger, nowhere, read_block, smaller, where, write_block
 
 # Under this share of its strength, a section with equal faces is not bent.
 _BENT = 0.005
@@ -32,14 +32,14 @@ def load_sections(
         element.lopsided_limit = every(math.inf)
         for at in range(frame.first_zone[number], frame.first_zone[number + 1]):
             zone, properties = work.zones[at], sections.properties[sections.table_number[at]]
-            zone.rigidity = 3 * load(properties, (interface.BENDING, start))
+            zone.rigidity = 3 * read_block(properties, (interface.BENDING, start))
             zone.flexibility = 1 / zone.rigidity
-            zone.shear_flexibility = 1 / load(properties, (interface.SHEARING, start))
-            zone.tension_limit = load(properties, (interface.TENSION_LIMIT, start))
-            zone.squash_load = load(properties, (interface.SQUASH_LOAD, start))
-            zone.moment_scale = load(properties, (interface.MOMENT_SCALE, start))
+            zone.shear_flexibility = 1 / read_block(properties, (interface.SHEARING, start))
+            zone.tension_limit = read_block(properties, (interface.TENSION_LIMIT, start))
+            zone.squash_load = read_block(properties, (interface.SQUASH_LOAD, start))
+            zone.moment_scale = read_block(properties, (interface.MOMENT_SCALE, start))
             zone.rotation_scale = zone.moment_scale * zone.flexibility * length
-            unequal = load(properties, (interface.UNEQUAL, start)) > 0
+            unequal = read_block(properties, (interface.UNEQUAL, start)) > 0
             zone.least_moment = where(unequal, -1.0, _BENT * zone.moment_scale)
             element.lopsided_limit = smaller(
                 where(unequal, zone.tension_limit, math.inf), element.lopsided_limit
@@ -52,8 +52,8 @@ def load_sections(
                 element.activity = larger(
                     1.5 * length * length * zone.flexibility, element.activity
                 )
-        element.bow = load(sections.imperfections, (frame.member[number], start))
-        sway = load(sections.imperfections, (members + frame.member[number], start))
+        element.bow = read_block(sections.imperfections, (frame.member[number], start))
+        sway = read_block(sections.imperfections, (members + frame.member[number], start))
         element.tilt = (
             sway * geometry[interface.SWAY_CHORD] + element.bow * geometry[interface.BOW_CHORD]
         )
@@ -65,33 +65,35 @@ def load_actions(
     work: Work, frame: Frame, sections: Sections, present: Actions, rate: Actions, start: int
 ) -> None:
     for number in range(len(present.nodal)):
-        work.unknowns[number].load = load(present.nodal, (number, start))
-        work.unknowns[number].load_rate = load(rate.nodal, (number, start))
+        work.unknowns[number].load = read_block(present.nodal, (number, start))
+        work.unknowns[number].load_rate = read_block(rate.nodal, (number, start))
     for number in range(len(work.stations)):
         for row in range(ACTION_ROWS):
             line = work.actions[ACTION_ROWS * number + row]
-            line.base = load(present.stations, (number, row, start))
-            line.slope = load(rate.stations, (number, row, start))
+            line.base = read_block(present.stations, (number, row, start))
+            line.slope = read_block(rate.stations, (number, row, start))
     for number in range(len(work.elements)):
         for row in range(4):
-            work.imposed[4 * number + row].base = load(present.elements, (number, row, start))
-            work.imposed[4 * number + row].slope = load(rate.elements, (number, row, start))
+            work.imposed[4 * number + row].base = read_block(present.elements, (number, row, start))
+            work.imposed[4 * number + row].slope = read_block(rate.elements, (number, row, start))
         # The axial loads along the element shorten it by themselves.
         shortening, flexibility, bare = work.imposed[4 * number + 2], every(0.0), every(0.0)
         element, cracking = work.elements[number], every(math.inf)
         for at in range(frame.first_station[number], frame.first_station[number + 1] - 1):
             properties = sections.properties[sections.table_number[frame.zone[at]]]
-            own = frame.stations[at, interface.FOLLOWING] / load(
+            own = frame.stations[at, interface.FOLLOWING] / read_block(
                 properties, (interface.AXIAL, start)
             )
             forces = work.actions[ACTION_ROWS * at + interface.FREE_FORCE :]
             shortening.base -= 0.5 * own * (forces[0].base + forces[ACTION_ROWS].base)
             shortening.slope -= 0.5 * own * (forces[0].slope + forces[ACTION_ROWS].slope)
             flexibility += own
-            bare += frame.stations[at, interface.FOLLOWING] / load(
+            bare += frame.stations[at, interface.FOLLOWING] / read_block(
                 properties, (interface.BARE_AXIAL, start)
             )
-            cracking = smaller(load(properties, (interface.CRACKING_TENSION, start)), cracking)
+            cracking = smaller(
+                read_block(properties, (interface.CRACKING_TENSION, start)), cracking
+            )
         element.axial_stiffness = element.gross_stiffness = 1 / flexibility
         element.bare_flexibility, element.cracking_tension = bare, cracking
 
@@ -100,33 +102,35 @@ def load_actions(
 def load_state(work: Work, state: StateVariables, start: int) -> None:
     for number in range(len(state.displacements)):
         unknown = work.unknowns[number]
-        unknown.now = unknown.accepted = load(state.displacements, (number, start))
+        unknown.now = unknown.accepted = read_block(state.displacements, (number, start))
     for number in range(len(work.stations)):
         station, rows = work.stations[number], state.stations[number]
-        station.now = station.accepted = load(rows, (interface.TOTAL_ROTATION, start))
-        station.old_plastic = load(rows, (interface.PLASTIC, start))
-        station.past_sagging = load(rows, (interface.PAST_SAGGING, start))
-        station.past_hogging = load(rows, (interface.PAST_HOGGING, start))
-        station.shear_span = load(rows, (interface.SHEAR_SPAN, start))
-        station.old_cracked = station.due_cracked = load(
+        station.now = station.accepted = read_block(rows, (interface.TOTAL_ROTATION, start))
+        station.old_plastic = read_block(rows, (interface.PLASTIC, start))
+        station.past_sagging = read_block(rows, (interface.PAST_SAGGING, start))
+        station.past_hogging = read_block(rows, (interface.PAST_HOGGING, start))
+        station.shear_span = read_block(rows, (interface.SHEAR_SPAN, start))
+        station.old_cracked = station.due_cracked = read_block(
             rows, (interface.CRACKED_FLEXIBILITY, start)
         )
         station.weight = station.old_effective = every(0.0)
     for number in range(len(work.zones)):
-        work.zones[number].least_force = load(state.forces, (number, 0, start))
-        work.zones[number].greatest_force = load(state.forces, (number, 1, start))
+        work.zones[number].least_force = read_block(state.forces, (number, 0, start))
+        work.zones[number].greatest_force = read_block(state.forces, (number, 1, start))
 
 
 @part
 def load_progress(work: Work, events: EventFunctions, outcome: Outcome, start: int) -> None:
     for number in range(len(work.events)):
         event = work.events[number]
-        event.inverse_threshold = 1 / load(events.thresholds, (events.threshold_row[number], start))
+        event.inverse_threshold = 1 / read_block(
+            events.thresholds, (events.threshold_row[number], start)
+        )
         event.factor = event.position = every(math.inf)
         event.pending = ~nowhere()
         event.old_measure = event.bending = event.old_bending = every(0.0)
     path = work.paths[0]
-    path.status = load(outcome.status, (start,))
+    path.status = read_block(outcome.status, (start,))
     path.now = path.accepted = path.peak = path.direction = path.correction = every(0.0)
     path.step = path.iterations = path.cutbacks = path.probes = path.steps = every(0.0)
     path.rotation = every(0.0)
@@ -137,29 +141,29 @@ def load_progress(work: Work, events: EventFunctions, outcome: Outcome, start: i
 @part
 def save_state(work: Work, state: StateVariables, start: int) -> None:
     for number in range(len(state.displacements)):
-        store(state.displacements, (number, start), work.unknowns[number].accepted)
+        write_block(state.displacements, (number, start), work.unknowns[number].accepted)
     for number in range(len(work.stations)):
         station, rows = work.stations[number], state.stations[number]
-        store(rows, (interface.TOTAL_ROTATION, start), station.accepted)
-        store(rows, (interface.PLASTIC, start), station.old_plastic)
-        store(rows, (interface.PAST_SAGGING, start), station.past_sagging)
-        store(rows, (interface.PAST_HOGGING, start), station.past_hogging)
-        store(rows, (interface.SHEAR_SPAN, start), station.shear_span)
-        store(rows, (interface.CRACKED_FLEXIBILITY, start), station.old_cracked)
+        write_block(rows, (interface.TOTAL_ROTATION, start), station.accepted)
+        write_block(rows, (interface.PLASTIC, start), station.old_plastic)
+        write_block(rows, (interface.PAST_SAGGING, start), station.past_sagging)
+        write_block(rows, (interface.PAST_HOGGING, start), station.past_hogging)
+        write_block(rows, (interface.SHEAR_SPAN, start), station.shear_span)
+        write_block(rows, (interface.CRACKED_FLEXIBILITY, start), station.old_cracked)
 
 
 @part
 def save_outcome(work: Work, state: StateVariables, outcome: Outcome, start: int) -> None:
     for number in range(len(work.zones)):
-        store(state.forces, (number, 0, start), work.zones[number].least_force)
-        store(state.forces, (number, 1, start), work.zones[number].greatest_force)
+        write_block(state.forces, (number, 0, start), work.zones[number].least_force)
+        write_block(state.forces, (number, 1, start), work.zones[number].greatest_force)
     for number in range(len(work.events)):
         event = work.events[number]
-        store(outcome.factors, (number, start), event.factor)
-        store(outcome.positions, (number, start), event.position)
-        store(outcome.measures, (number, start), event.old_measure)
-    store(outcome.status, (start,), work.paths[0].status)
-    store(outcome.peak, (start,), work.paths[0].peak)
+        write_block(outcome.factors, (number, start), event.factor)
+        write_block(outcome.positions, (number, start), event.position)
+        write_block(outcome.measures, (number, start), event.old_measure)
+    write_block(outcome.status, (start,), work.paths[0].status)
+    write_block(outcome.peak, (start,), work.paths[0].peak)
 
 
 @part
