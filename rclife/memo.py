@@ -13,6 +13,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
+Frozen = TypeVar("Frozen")
 
 _MOST_BYTES, _MOST_SEEN = 64 << 20, 64
 _active: ContextVar["Memo | None"] = ContextVar("memo", default=None)
@@ -78,5 +79,21 @@ def remembered(function: Callable[Arguments, Answer]) -> Callable[Arguments, Ans
         if (memo := _active.get()) is None:
             return function(*args, **kwargs)
         return memo.answer(function, args, kwargs)
+
+    return recall
+
+
+def for_latest(function: Callable[[Frozen], Answer]) -> Callable[[Frozen], Answer]:
+    """Keep the answer for the latest argument, which cannot change and is known by its identity."""
+    latest: list[tuple[Frozen, Answer]] = []
+
+    @functools.wraps(function)
+    def recall(argument: Frozen) -> Answer:
+        for known, answer in latest:
+            if known is argument:
+                return answer
+        answer = function(argument)
+        latest[:] = [(argument, answer)]
+        return answer
 
     return recall

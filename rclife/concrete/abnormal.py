@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rclife.arrays import Bools
-from rclife.concrete.bending import TRACE_AREA, Bending
+from rclife.concrete.bending import TRACE_AREA, Bending, is_symmetric
 from rclife.concrete.materials import MPA
 from rclife.concrete.physical import physical
 from rclife.concrete.section import AnySection, GivenSection, Section
@@ -40,7 +40,10 @@ def _drawn_tests(section: Section) -> dict[str, list[Any]]:
     ties = [section.stirrups] if section.stirrups else []
     steels = [layer.steel for layer in layers] + [tie.steel for tie in ties]
     lengths = [section.shape.width, height, *(tie.spacing for tie in ties)]
-    faces = {layer.face for layer in layers}
+    faces, signs = (
+        {layer.face for layer in layers},
+        (True,) if is_symmetric(sound) else (True, False),
+    )
     return {name: [flags] for name, flags in formulas_outside_range(sound).items()} | {
         "fc <= 0": [_not_positive(section.concrete.fc)],
         "fy <= 0": [_not_positive(steel.fy) for steel in steels],
@@ -54,7 +57,7 @@ def _drawn_tests(section: Section) -> dict[str, list[Any]]:
             for face in faces
         ],
         "crushing before yield": [
-            _is_over_reinforced(Bending(sound, sagging)) for sagging in (True, False)
+            _is_over_reinforced(Bending(sound, sagging)) for sagging in signs
         ],
     }
 

@@ -23,11 +23,18 @@ from rclife.concrete.fibre import Curve, moment_curvature
 from rclife.concrete.section import Section
 
 
-def domain_ends(section: Section) -> tuple[Resultant, Resultant]:
-    """In tension and in compression."""
-    if section.bending == "stress_block":
-        return block_ends(section)
-    return tension_end(section), compression_end(section)
+class Limited:
+    """A physical section, with the ends of its domain."""
+
+    def __init__(self, section: Section) -> None:
+        self.section = section
+
+    @cached_property
+    def ends(self) -> tuple[Resultant, Resultant]:
+        """In tension and in compression."""
+        if self.section.bending == "stress_block":
+            return block_ends(self.section)
+        return tension_end(self.section), compression_end(self.section)
 
 
 class Edge:
@@ -73,13 +80,14 @@ class Edge:
 class Domain:
     """Both edges. A symmetric section has one, which serves both signs."""
 
-    def __init__(self, section: Section, axial: Floats) -> None:
+    def __init__(self, limited: Limited, axial: Floats) -> None:
+        section = limited.section
         signs = (True,) if is_symmetric(section) else (True, False)
         self.edges = [Edge(Bending(section, sagging), axial) for sagging in signs]
         upper, lower = self.edges[0].moment, -self.edges[-1].moment
         self.centre: Sampled = 0.0
         if axial.any():
-            pulled, pressed = domain_ends(section)
+            pulled, pressed = limited.ends
             past = (axial <= pulled.force) | (axial >= pressed.force)
             tip = np.where(axial < 0, pulled.moment, (axial > 0) * pressed.moment)
             tip = tip if len(signs) > 1 else np.zeros(1)

@@ -21,7 +21,7 @@ class Layout:
 
     def __init__(self, rows: Sequence[Fields], axial: Floats) -> None:
         """`rows` hold all that describes the section; `axial` is (forces, samples or 1)."""
-        samples = max(np.size(value) for row in rows for value in row.values())
+        samples = max(getattr(value, "size", 1) for row in rows for value in row.values())
         self._shape = (len(axial), max(samples, axial.shape[1]))
         # One section for all samples leaves the lanes free for its forces.
         self._forces, self._size = (1, axial.size) if samples == 1 else self._shape
@@ -29,16 +29,21 @@ class Layout:
 
     def by_row(self, rows: Sequence[Fields], record: np.dtype[Any]) -> Lanes:
         """Return records of (blocks, rows)."""
-        packed = np.empty((self._blocks, len(rows)), record)
-        padded = np.empty(self._blocks * LANES)
-        for name in rows[0]:
-            column = packed[name]
-            for index, row in enumerate(rows):
-                value: Any = row[name]
-                if np.size(value) > 1:
-                    padded[: self._size], padded[self._size :] = value, value[-1]
-                    value = padded.reshape(self._blocks, LANES)
-                column[:, index] = value
+        packed, shared = np.empty((self._blocks, len(rows)), record), np.zeros(len(rows), record)
+        sampled = []
+        for index, row in enumerate(rows):
+            for name, value in row.items():
+                if isinstance(value, np.ndarray) and value.size > 1:
+                    sampled.append((index, name, value))
+                else:
+                    shared[name][index] = value
+        packed.view(np.float64)[:] = shared.view(np.float64)
+        whole, rest = divmod(self._size, LANES)
+        for index, name, value in sampled:
+            lanes = packed[name][:, index]
+            lanes[:whole] = value[: whole * LANES].reshape(whole, LANES)
+            if rest:
+                lanes[whole, :rest], lanes[whole, rest:] = value[-rest:], value[-1]
         return packed
 
     def by_force(self, fields: Fields, record: np.dtype[Any]) -> Lanes:

@@ -15,7 +15,7 @@ from rclife.arrays import Floats, Sampled
 from rclife.concrete.backbone import drawn_backbone
 from rclife.concrete.confinement import core_until_ties_break
 from rclife.concrete.cracking import cracked_ratio, cracking_moment
-from rclife.concrete.domain import Domain, Edge, domain_ends
+from rclife.concrete.domain import Domain, Edge, Limited
 from rclife.concrete.fibre import moment_curvature
 from rclife.concrete.given import given_backbone, given_stiffness, given_strength
 from rclife.concrete.physical import physical, physical_concrete, physical_shape
@@ -24,7 +24,7 @@ from rclife.concrete.section import AnySection, GivenSection, GivenStrength, Sec
 from rclife.concrete.shear import shear_resistance
 from rclife.concrete.strength import Backbone, Resistance, Stiffness, Strength
 from rclife.concrete.stress_block import stress_block
-from rclife.memo import remembered
+from rclife.memo import for_latest, remembered
 
 Kind = TypeVar("Kind", Strength, Resistance)
 Properties = Mapping[str, Sampled]
@@ -62,7 +62,7 @@ def axial_limits(section: AnySection) -> tuple[Sampled, Sampled]:
     faces it takes the moment `centre` to reach them. They are infinite for a given section."""
     if isinstance(section, GivenSection):
         return np.inf, np.inf
-    pulled, pressed = domain_ends(physical(section))
+    pulled, pressed = _limited(section).ends
     return 0.0 - pulled.force, pressed.force
 
 
@@ -71,7 +71,7 @@ def squash_eccentricity(section: AnySection) -> Sampled:
     """How far above the gross centroid the squash load acts."""
     if isinstance(section, GivenSection):
         return 0.0
-    pressed = domain_ends(physical(section))[1]
+    pressed = _limited(section).ends[1]
     return pressed.moment / np.maximum(pressed.force, 1.0)
 
 
@@ -148,7 +148,13 @@ def _given_signs(section: GivenSection) -> list[GivenStrength]:
 
 
 def _domain(section: Section, axial: Floats) -> Domain:
-    return Domain(physical(section), np.asarray(axial, dtype=float).reshape(len(axial), -1))
+    return Domain(_limited(section), np.asarray(axial, dtype=float).reshape(len(axial), -1))
+
+
+@for_latest
+def _limited(section: Section) -> Limited:
+    """A section's strength and its axial limits are asked for one after the other."""
+    return Limited(physical(section))
 
 
 def _collected(

@@ -1,17 +1,17 @@
 """Keeping the memory of one batch for the next."""
 
+import ctypes
 import functools
+import platform
 
-import numpy as np
-
-# Just under the 32 MiB up to which glibc raises its threshold for handing memory back.
-_BLOCK_BYTES = 32_000_000
+# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. It keeps up to 256 MiB that have been freed, which
+# is more than a batch takes; 32 MiB is the largest array that it will take from those.
+_MALLOC_OPTIONS = {-1: 256 << 20, -3: 32 << 20}
 
 
 @functools.cache
 def keep_freed_memory() -> None:
-    """Free one large block, after which a batch pays no page fault for each of its arrays.
-
-    The block is never touched. Any program that frees an array of this size has the same effect.
-    """
-    np.empty(_BLOCK_BYTES, dtype=np.uint8)
+    """Spare each batch a page fault for each page of its arrays, where the C library allows."""
+    if platform.libc_ver()[0] == "glibc":
+        for option, size in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(option, size)

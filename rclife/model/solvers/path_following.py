@@ -49,8 +49,9 @@ _SECONDS_PER_SITE = (2e-6, 8e-6)
 _SHORT_PATH = 0.5
 # A load factor that only shows how the held loads have left the frame.
 _NO_LOAD = 1e-9
-# An element of a sample takes about 2 kB.
-_ELEMENTS_IN_BATCH, _LARGEST_BATCH = 50_000, 4096
+# An element of a sample takes about 2 kB. Rows whose length is a power of two would compete for one
+# place in the processor's cache.
+_ELEMENTS_IN_BATCH, _LARGEST_BATCH = 50_000, 8200
 
 
 class Tracer(NamedTuple):

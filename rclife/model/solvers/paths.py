@@ -90,7 +90,7 @@ def follow(
     """
     never = np.full((len(solver.events), state.size), np.inf)
     status = np.full(state.size, float(interface.REACHED))
-    elastic, use = not solver.options.law.yields, np.zeros_like(never)
+    elastic, use = not solver.options.law.yields, np.zeros_like(never[:, :1])
     path = Path(
         never, never.copy(), status * np.inf, status, _without_forces(state), never[:0], np.zeros(2)
     )
@@ -114,20 +114,23 @@ def follow(
             attempt=attempt,
         )
         found = increment.outcome
-        factors, reached = stage.factor(found.factors), going & (found.status == interface.REACHED)
-        if is_open and elastic:
-            factors = _elastic_factors(stage, limit, found, reached, use)
-        if is_open or not elastic:
-            first = going & np.isinf(path.factors)
-            np.copyto(path.factors, factors, where=first)
-            np.copyto(path.positions, found.positions + number * STAGE_LENGTH, where=first)
+        reached = going & (found.status == interface.REACHED)
+        if elastic and is_open:
+            factors = np.where(going, _elastic_factors(stage, limit, found, reached, use), np.inf)
+            path.factors = factors
+            np.copyto(path.positions, found.positions + number * STAGE_LENGTH, where=going)
+        elif not elastic:
+            # Few events happen, so they are picked out.
+            first = np.nonzero((found.factors < np.inf) & (path.factors == np.inf) & going)
+            path.factors[first] = stage.factor(found.factors[first])
+            path.positions[first] = found.positions[first] + number * STAGE_LENGTH
         np.copyto(path.peak, stage.factor(found.peak, of_collapse=True), where=going & ~reached)
         np.copyto(path.status, found.status, where=going)
         path.record, path.effort = found.record, path.effort + found.effort
         if is_open:
             path.state.memory.forces[:] = increment.state.memory.forces
         else:
-            path.state, use = increment.state, np.abs(found.measures) * reached
+            path.state, use = increment.state, np.abs(found.measures) * reached if elastic else use
     if elastic and changes[-1].stage.end is not None:
         path.factors = 1 / np.maximum(use, 1e-300)
     return path
