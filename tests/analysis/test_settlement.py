@@ -222,3 +222,13 @@ def test_a_displacement_that_creep_would_shrink_draws_a_warning():
     sag = "limit_states.sag={type: displacement, node: B0, direction: x, limit: 50 mm}"
     case = parse_case(TWO_SPANS, [sag, "analysis.creep=1.5"])
     assert any("1 / (1 + φ)" in each for each in case.warnings)
+
+
+def test_load_factors_and_a_target_give_the_admissible_load_after_a_settlement():
+    """The support then hogs by 45 λ kN·m, less what the settlement takes off."""
+    weak = "sections.beam.given={EI: 50000 kN*m^2, Mu: 500 kN*m, hogging: {Mu: Mu}}"
+    raised = "analysis.increase=floor", "analysis.load_factors=[0.6, 0.7, 1.5, 1.7]"
+    lines = two_spans(LOAD, weak, *raised, "targets.bending=3").tables["admissible_load"]
+    for scenario, relief in ("intact", 0), ("middle", 10 * PER_MM):
+        found = find(lines, scenario=scenario)["load_factor"]
+        assert found == pytest.approx((60 - 3 * 10 + relief) / 45, rel=0.005)

@@ -84,7 +84,9 @@ def test_a_short_rotation_capacity_limits_redistribution():
     assert found == pytest.approx(75.4, rel=0.05)
 
 
-@pytest.mark.parametrize(("model", "error"), [("lumped_damage", 0.04), ("moment_curvature", 0.05)])
+@pytest.mark.parametrize(
+    ("model", "error"), [("lumped_damage", 0.035), ("moment_curvature", 0.045)]
+)
 def test_the_frame_of_vecchio_and_emara(model, error):
     switches = ("second_order", "rigid_joints", "shear_deformation", "distributed_cracking")
     defaults = [f"analysis.{key}=null" for key in switches if model == "moment_curvature"]
@@ -94,14 +96,31 @@ def test_the_frame_of_vecchio_and_emara(model, error):
     moved = [10, 20, 30, 40, 50, 60, 100, 155]
     tested = [124.8, 203.8, 256.7, 292.5, 308.3, 328.6, 333.0, 311.5]
     found = np.interp(moved, 1e3 * response.displacement, response.load_factor)
-    assert np.mean(np.abs(found / tested - 1)) < error
+    assert np.mean(np.abs(found / tested - 1)) == pytest.approx(error, abs=0.002)
 
 
 @pytest.mark.skipif(not DATA.is_dir(), reason="needs the laboratory tables")
 def test_the_strength_of_tested_columns_and_beams(validation):
     laboratory = validation("laboratory")
-    assert laboratory.columns(DATA).median == pytest.approx(1.07, abs=0.01)
-    assert laboratory.sound_beams(DATA).median == pytest.approx(1.01, abs=0.01)
+    columns, beams = laboratory.columns(DATA), laboratory.sound_beams(DATA)
+    assert (len(columns.values), len(beams.values)) == (49, 52)
+    assert (columns.median, columns.cov) == pytest.approx((1.07, 0.10), abs=0.01)
+    assert (beams.median, beams.cov, beams.least) == pytest.approx((1.01, 0.18, 0.70), abs=0.01)
+
+
+@pytest.mark.skipif(not DATA.is_dir(), reason="needs the laboratory tables")
+def test_the_strength_of_tested_beams_with_no_stirrups(validation):
+    every, deep = validation("laboratory").plain_webs(DATA, None)
+    assert len(every.values) == 393
+    assert (every.mean, deep.mean) == pytest.approx((1.09, 0.88), abs=0.01)
+
+
+def test_the_peaks_of_five_tested_portals(validation):
+    portals = validation("portals")
+    ratios = [
+        each.peak / portals.predicted_peak(each, rigid_joints=True)[0] for each in portals.PORTALS
+    ]
+    assert ratios == pytest.approx([1.23, 1.24, 0.93, 1.26, 0.75], abs=0.01)
 
 
 def test_a_run_at_the_means_names_a_formula_outside_its_range():

@@ -119,7 +119,7 @@ def test_the_pushover_follows_the_test_of_vecchio_and_emara():
     tested = np.array([124.8, 203.8, 256.7, 292.5, 308.3, 328.6, 333.0, 311.5])
     found = response.load_factor[[10, 20, 30, 40, 50, 60, 100, 155]]
     assert response.peak_load_factor == approx(333, rel=0.05)
-    assert np.mean(np.abs(found / tested - 1)) < 0.08
+    assert np.mean(np.abs(found / tested - 1)) < 0.037
     hinged = {at for at, hinge in response.hinges.items() if abs(hinge.plastic_rotation[-1]) > 1e-3}
     assert hinged == {"c1@A", "c3@F", "b1@B", "b1@E", "b2@C", "b2@D"}
 
