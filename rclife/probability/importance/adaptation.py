@@ -21,11 +21,13 @@ from rclife.probability.importance.constants import (
     EFFORT,
     FEW_ROWS,
     FIRST_PILOT,
+    KEPT_MODES_SHARE,
     LARGEST_PILOT,
     LEAST_SCREEN,
     MINOR_ADAPTATION_SHARE,
     MODE_EVALUATIONS,
     MODE_SECONDS,
+    MOST_KEPT_MODES,
     MOST_NEW_CENTRES,
     MOST_NUMBERS,
     MOST_TRACKED,
@@ -109,7 +111,18 @@ class Adaptation:
         wide = Mixture.centred(self._integrand.dimension, WIDTH)
         adapted = (1 - BASE_SHARE - self._wide_share, self._components)
         base = (BASE_SHARE, self._integrand.base)
-        return Mixture.blend([adapted, base, (self._wide_share, wide)])
+        return Mixture.blend([adapted, base, (self._wide_share, wide), *self._kept_modes()])
+
+    def _kept_modes(self) -> list[tuple[float, Mixture]]:
+        """In a history each mode keeps a share, whatever the pilots say. One that does not age may
+        be negligible in the row that was searched, and yet decide the early years."""
+        dimension = self._integrand.dimension
+        found = (each.centres for each in self.regions.values() if len(each.centres) > 1)
+        centres = [own for own in found if own.shape[1] == dimension]
+        if not centres or self._integrand.problem.periods is None:
+            return []
+        kept = spaced(np.vstack(centres), centres[0][:0], CENTRE_SPACING, MOST_KEPT_MODES)
+        return [(KEPT_MODES_SHARE, Mixture.around(kept))]
 
     def run(self, cov: float, plain: Floats | None = None, known: Regions | None = None) -> bool:
         """Adapt until the rows that matter can reach `cov`. Say whether any rare row can fail.

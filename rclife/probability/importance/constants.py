@@ -38,6 +38,9 @@ BASE_SHARE = 0.25
 WIDTH = 2.5
 # Its share, for a slow model and for a fast one. It may hit a small region that no search found.
 WIDE_SHARES = (0.03, 0.25)
+# The share that a history keeps for its modes alike, and the most of them. A pilot then meets each
+# of a few modes some ten times, and the least final sample meets each of the most as often.
+KEPT_MODES_SHARE, MOST_KEPT_MODES = 0.04, 16
 
 # Pilot runs
 

@@ -76,6 +76,8 @@ class FailureRegions(NamedTuple):
     unseen: float
     # The nominal seconds that it took.
     seconds: float
+    # The design points of those modes (k, dimension), the nearest first.
+    centres: Floats
 
     @classmethod
     def read(cls, found: Arrays) -> "FailureRegions":
@@ -84,7 +86,8 @@ class FailureRegions(NamedTuple):
         mixture = None
         if "shares" in found:
             mixture = Mixture(found["shares"], found["means"], found["scales"])
-        return cls(mixture, int(evaluations), heavy, check, check_cov, int(modes), unseen, seconds)
+        figures = int(evaluations), heavy, check, check_cov, int(modes), unseen, seconds
+        return cls(mixture, *figures, found["centres"])
 
 
 def find_regions(integrand: Integrand, task: RegionSearch) -> Arrays:
@@ -120,7 +123,8 @@ def _search(integrand: Integrand, task: RegionSearch, taken: Callable[[int], flo
     heavy = max(finder.heavy for finder in finders)
     seconds = taken(evaluations)
     found: Arrays = {
-        "figures": np.array([evaluations, heavy, *check, modes.searched, modes.unseen, seconds])
+        "figures": np.array([evaluations, heavy, *check, modes.searched, modes.unseen, seconds]),
+        "centres": modes.centres[:, : integrand.dimension],
     }
     parts = [(1.0, finder.density.mixture) for finder in finders if finder.density.mixture]
     if len(modes.centres) > 1:
