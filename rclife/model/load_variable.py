@@ -42,6 +42,7 @@ class LoadVariable:
         return np.where(factor <= 0, 1.0, distribution.sf(factor * self._mean))
 
 
+@functools.lru_cache(1)
 def factored_variable(inputs: Inputs) -> LoadVariable | None:
     """Find the variable of which a frame's load factors are multiples."""
     case = inputs.case

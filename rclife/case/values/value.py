@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from rclife.arrays import Sampled
 from rclife.case import limits
@@ -29,6 +29,8 @@ _FEET_AND_INCHES = re.compile(
     r" ?(?:[\"”″]|in\.?|inch|inches))?"
 )
 _BAR_MARK = re.compile(r"#[0-9]+|[Øø⌀] ?[0-9]+(?: ?mm)?")
+# Each variant of a sweep reads nearly the same texts again.
+_RECENT = 4096
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,16 @@ def parse_value(written: object, variables: Collection[str] = ()) -> Value:
     """Read a number, a quantity or an expression. Its names and dimension are not checked."""
     if isinstance(written, bool) or not isinstance(written, str | int | float):
         raise InputError(f"expected a number, a quantity or an expression, not {quote(written)}")
-    text = plain(str(written))
+    text = _checked(str(written))
+    if _BAR_MARK.fullmatch(text) and text not in variables:
+        raise InputError(f"for the bar {quote(text)} give its diameter, as in '20 mm' or '0.75 in'")
+    found = _parsed(text)
+    return found if isinstance(found, Value) else _quantity(text, *found, variables)
+
+
+@lru_cache(_RECENT)
+def _checked(written: str) -> str:
+    text = plain(written)
     if not text:
         raise InputError("this has no value")
     if len(text) > limits.EXPRESSION_CHARACTERS:
@@ -71,12 +82,16 @@ def parse_value(written: object, variables: Collection[str] = ()) -> Value:
             f"{quote(text)} may hold a decimal comma; "
             "write decimals with a point, and thousands with no mark"
         )
-    if _BAR_MARK.fullmatch(text) and text not in variables:
-        raise InputError(f"for the bar {quote(text)} give its diameter, as in '20 mm' or '0.75 in'")
+    return text
+
+
+@lru_cache(_RECENT)
+def _parsed(text: str) -> Value | tuple[str, str]:
+    """Return an expression, or the number and the unit of a quantity."""
     joined = _SPACED_THOUSANDS.sub(lambda found: found[0].replace(" ", ""), _in_inches(text))
     joined = _TIMES_TEN.sub(r"\1e\2", joined)
     if quantity := _QUANTITY.fullmatch(joined):
-        return _quantity(text, quantity[1].replace(" ", ""), quantity[3], variables)
+        return quantity[1].replace(" ", ""), quantity[3]
     return Value(parse_expression(joined), text)
 
 
