@@ -25,7 +25,7 @@ from rclife.probability.importance.constants import (
 from rclife.probability.importance.fitting import spaced
 from rclife.probability.methods.integrand import Integrand
 from rclife.probability.methods.mixture import Mixture
-from rclife.probability.methods.modes import ModeMargins, find_modes
+from rclife.probability.methods.modes import ModeMargins, find_modes, unseen_for_each_single
 
 
 class ModeCentres(NamedTuple):
@@ -91,14 +91,11 @@ def _genuine(margins: ModeMargins, u: Floats, failures: Ints) -> tuple[Bools, in
 
 
 def _unseen_share(u: Floats, failures: Ints, located: Bools) -> float:
-    """Estimate the share of Pf in modes that never failed: there are f1² / 2 f2 of them (Chao,
-    1984), each like the f1 that failed once. f2 failed twice."""
+    """Estimate the share of Pf in modes that never failed, each like those that failed once."""
     logs = np.where(located, log_ndtr(-np.linalg.norm(u, axis=0)), -np.inf)
     if not located.any():
         return 0.0
-    once, twice = failures == 1, np.count_nonzero(failures == 2)
-    shares = softmax(logs)
-    return float(shares[once].sum() * min(once.sum() / (2 * twice + 1), 1.0))
+    return float(softmax(logs)[failures == 1].sum() * unseen_for_each_single(failures))
 
 
 def _approach(

@@ -35,6 +35,8 @@ _LEAST_FAILURES, _UNSEEN = 60, 0.005
 _FEW_MODES = 16
 # A row is in doubt if modes that were never seen may hold this share of its failures.
 UNSEEN_SHARE = 0.1
+# So the sample of a row with many modes goes on while this share of them seems to be missing.
+_MISSING = UNSEEN_SHARE / 2
 # Draws for the probability of a union: its cov is then below 1%, and nil for disjoint modes.
 _UNION_DRAWS = 20_000
 
@@ -130,6 +132,14 @@ def find_modes(
     )
 
 
+def unseen_for_each_single(failures: Ints) -> float:
+    """Return how many modes never failed for each of the f1 that failed once, but at most one.
+
+    There are f1² / 2 f2 of them (Chao, 1984), where f2 failed twice.
+    """
+    return float(min((failures == 1).sum() / (2 * (failures == 2).sum() + 1), 1.0))
+
+
 def union_index(betas: Floats, alphas: Floats) -> float:
     """Return the index of failing beyond any of some planes, with normals (k, dimension)."""
     generator, logs = np.random.default_rng(0), log_ndtr(-betas)
@@ -187,5 +197,9 @@ class _Tally:
 
     @property
     def complete(self) -> bool:
-        enough = self.total >= _LEAST_FAILURES
-        return enough and self.unseen < _UNSEEN
+        """A probe of a large system fails in several modes at once, so that nearly all have a
+        common one. The modes that are missing then show only in how many were seldom seen."""
+        enough, seen = self.total >= _LEAST_FAILURES, np.count_nonzero(self.failures)
+        missing = (self.failures == 1).sum() * unseen_for_each_single(self.failures)
+        few = seen <= _FEW_MODES or missing < _MISSING * seen
+        return bool(enough and self.unseen < _UNSEEN and few)
