@@ -30,7 +30,7 @@ class RivalPosteriors(Integrand):
         self.problem, self.renewals, self.workload = first.problem, first.renewals, first.workload
         self.dimension, self.search_dimension = first.dimension, first.search_dimension
         self.base, self.drawing = first.base, first.drawing
-        self.integrates_load = first.integrates_load
+        self.integrates_load, self.timing = first.integrates_load, first.timing
 
     def given(self, row: int) -> Integrand:
         return self._posteriors[self.states[row]]

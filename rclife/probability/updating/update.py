@@ -140,7 +140,7 @@ class Update:
         """
         own = slice(self.posterior.whitening.selectors, None)
         known = {
-            row: found._replace(mixture=found.mixture.marginal(own))
+            row: found._replace(mixture=found.mixture.marginal(own), centres=found.centres[:, own])
             for row, found in updated.regions.items()
             if found.mixture
         }
