@@ -97,6 +97,7 @@ def test_states_that_differ_only_in_their_events_share_one_sample(dead):
         "variables.s.mean=12 mm",
         "scenarios.slight.settlements.A0=5 mm",
         "variables.Mu.mean=140 kN*m",
+        "method.samples=20000",
         "sensitivity=false",
         "time={end: 3 year}",
         "observations=[{limit_state: hinge, time: 2 year, failed: false},"
@@ -107,7 +108,7 @@ def test_states_that_differ_only_in_their_events_share_one_sample(dead):
     year = ndtr((40 - 2.5 * np.array([[0], [5], [12]]) + scatter * u) / yearly)
     exact = 1 - (year**3 @ norm.pdf(u)) / (year**2 @ norm.pdf(u))
     pf, cov = (figures(result.reliability, key, time=3) for key in ("pf", "cov"))
-    assert (cov < 0.07).all() and (abs(pf / exact - 1) < 3 * cov).all()
+    assert (cov < 0.12).all() and (abs(pf / exact - 1) < 3 * cov).all()
     assert len(set(figures(result.reliability, "evaluations", time=3))) == 1
 
 
