@@ -99,7 +99,9 @@ def find_modes(
     while so_far[-1] and not tally.complete and (not drawn or drawn + size <= budget):
         for block in integrand.workload.blocks(size):
             unit = generator.standard_normal((dimension, block.stop - block.start))
-            tally.add(unit, scales[last] * unit, _margins(integrand, row, scales[last] * unit))
+            unit = unit[:, _may_fail(integrand, row, scales[last] * unit)]
+            if unit.size:
+                tally.add(unit, scales[last] * unit, _margins(integrand, row, scales[last] * unit))
         drawn += size
         size = int(max(min(drawn, budget - drawn), _FIRST_PROBES))
     # Modes that always fail together, as the two ends of a simple span do, are one.
@@ -152,6 +154,14 @@ def union_index(betas: Floats, alphas: Floats) -> float:
     heights += correlations[:, own] * (beyond - heights[own, each])
     counts = np.maximum(np.count_nonzero(heights >= betas[:, None], axis=0), 1)
     return float(-ndtri_exp(np.clip(total + np.log(np.mean(1 / counts)), logs.max(), -1e-12)))
+
+
+def _may_fail(integrand: Integrand, row: int, u: Floats) -> Bools:
+    """Tell which probes can fail in any mode. A history's signs cost far less than its modes."""
+    if not integrand.problem.metered or integrand.integrates_load:
+        return np.ones(u.shape[1], bool)
+    signs, log_weights = integrand.row_margins(np.full(u.shape[1], row), u, signs=True)
+    return ~(signs > 0) & (log_weights > -np.inf)
 
 
 def _margins(integrand: Integrand, row: int, u: Floats) -> Floats:
