@@ -38,7 +38,7 @@ def on_its_own(history: History, values: Values, number: int, request: Request) 
         steps, solver = list(solver.combinations.steps(steps[0])), solver.single
     tables = solver.resistances(frame.sections(values, age, number), values.size)
     found = (
-        solver.capacities(step, tables, solver.outcomes(step, tables))
+        solver.solve_each(step, tables)
         if isinstance(solver, PathFollowing)
         else solver.solve(step, tables)
         for step in steps

@@ -43,6 +43,15 @@ class Attempt(NamedTuple):
     least_stiffness: float = 1e-4
     sure_fall: float = _CLEAR_FALL
 
+    @property
+    def settles(self) -> bool:
+        """Whether it takes a small fall for a peak."""
+        return self.sure_fall < _CLEAR_FALL
+
+    def finer(self, refinement: float) -> "Attempt":
+        """Return its like in a series that starts at this refinement."""
+        return self._replace(refinement=self.refinement + refinement - 1)
+
 
 # In the order in which they are tried on a sample that does not converge.
 ATTEMPTS = (
@@ -263,6 +272,7 @@ class Solver:
         return Outcome(
             status=np.full(width, float(interface.REACHED)),
             peak=np.zeros(width),
+            untroubled=np.full(width, np.inf),
             factors=np.full(by_event, np.inf),
             positions=np.full(by_event, np.inf),
             measures=np.zeros(by_event),

@@ -73,7 +73,7 @@ def test_nothing_happens_to_a_sample_that_the_elastic_bound_proves_safe(changes)
     values = frame.inputs.values(points(frame.inputs.dimension, 400)).at_step(1)
     tables = solver.resistances(frame.sections(values, age), values.size)
     step = Step(values, variant.scenario, variant.settled(age), Request(1.0, paths=True))
-    general = solver.capacities(step, tables, solver.outcomes(step, tables))
+    general = solver.solve_each(step, tables)
     proved, quiet = solver._is_safe(step, tables), (general.modes > 1).all(axis=0)
     assert quiet[proved].all() and (general.factors[:, proved] > 1).all()
     # It is sharp too: most of the quiet samples are spared their path.

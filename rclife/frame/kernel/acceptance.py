@@ -4,11 +4,11 @@ import math
 
 from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
-from rclife.frame.kernel.constants import place_of, rotation_constant
+from rclife.frame.kernel.constants import own_flexibility, place_of, rotation_constant
 from rclife.frame.kernel.events import accept_events, measure_events, shear_into
 from rclife.frame.kernel.interface import EventFunctions, Frame, Sections, Settings
 from rclife.frame.kernel.last_correction import is_brisk
-from rclife.frame.kernel.stepping import FINE_CUTBACKS, PROBE, sets_out
+from rclife.frame.kernel.stepping import FINE_CUTBACKS, PROBE, factor_scale, sets_out
 from rclife.frame.kernel.workspace import AHEAD, Station, Work, action, outgrows_cache
 from rclife.simd import (
     Lanes,
@@ -26,6 +26,8 @@ from rclife.simd import (
 
 _MOST_ITERATIONS = 16
 _MOST_CUTBACKS = 12
+# From its second cut on, a step keeps at most this share.
+_LONGEST_RECUT = 0.7
 # The factor may miss its prediction by this share of itself, or of its change in the step.
 _MISS_OF_FACTOR, _MISS_OF_CHANGE, _MOST_LENIENT_MISS = 2e-3, 0.2, 0.7
 # A step must balance exactly once an event is this near, or the load gains less than this.
@@ -41,7 +43,9 @@ _ROUGH_FACTOR = 2e-3
 # From this share of its yield moment on, a station's shear span is followed.
 _NEAR_YIELD = 0.3
 _FLAT, _CLEAR_FALL = 1e-5, 1e-3
-_DEAD_END, _LARGEST_LOSS = 2e-3, 0.25
+_DEAD_END = 2e-3
+# The shares of its strength that a hinge may lose in a step: at all, and without raising a doubt.
+_LARGEST_LOSS, _SUDDEN_LOSS = 0.25, 0.05
 _TO_REMEMBER = field_bits(
     Station,
     "now accepted old_plastic old_effective past_sagging past_hogging sagging yielding effective"
@@ -51,19 +55,13 @@ _MODEST_ROTATION, _LARGEST_ROTATION = 0.1, 0.5
 
 
 @inline
-def _factor_scale(work: Work) -> Lanes:
-    path = work.paths[0]
-    return larger(larger(abs(path.now), path.peak) + path.carried, path.least_scale)
-
-
-@inline
 def _coarseness(work: Work, settings: Settings) -> Lanes:
     """Return how far the step bent, over how far it may. After the peak nothing hangs on it."""
     path = work.paths[0]
     miss = abs(path.now - path.accepted - path.step * path.direction)
     leniency = where(~path.indefinite & (path.now > path.accepted), settings.leniency, 1.0)
     allowed = larger(
-        leniency * (_MISS_OF_FACTOR / settings.refinement) * _factor_scale(work),
+        leniency * (_MISS_OF_FACTOR / settings.refinement) * factor_scale(work),
         smaller(leniency * _MISS_OF_CHANGE, _MOST_LENIENT_MISS) * abs(path.now - path.accepted),
     )
     # A step that was to rise may not fall unchecked, even from just below the peak.
@@ -90,6 +88,30 @@ def _softens(work: Work, lanes: Mask) -> Mask:
         for station in work.stations:
             softens |= station.compliance < 0
     return softens
+
+
+@inline
+def _gives_way(work: Work, lower: Mask) -> Mask:
+    """Tell where the frame is unstable, or a station softens or yields under a `lower` load."""
+    gives_way = work.paths[0].indefinite
+    for station in work.stations:
+        gives_way |= (station.effective_slope < 0) | (station.yielding & lower)
+    return gives_way
+
+
+@inline
+def _note_trouble(work: Work, settings: Settings, judged: Mask, forced: Mask) -> None:
+    """Note the first step that is `forced` to end, or that a shorter one might not repeat: a path
+    forks where a backbone softens, and where an axial force takes a damaged hinge's strength."""
+    path = work.paths[0]
+    if settings.law == interface.CURVE_LAW:
+        for station in work.stations:
+            forced |= judged & (station.effective_slope < 0)
+    elif settings.law == interface.DAMAGE_LAW and some(judged & path.has_yielded):
+        for station in work.stations:
+            weaker = abs(station.effective) < (1 - _SUDDEN_LOSS) * abs(station.old_effective)
+            forced |= judged & station.yielding & weaker
+    path.untroubled = where(forced, smaller(path.peak, path.untroubled), path.untroubled)
 
 
 @inline
@@ -149,21 +171,26 @@ def check_step(
     """Judge the lanes that balance roughly, and exactly. Return the share of the step to try again
     with, or 1 to go on, and the lanes whose iterations are over."""
     path, (converged, exact) = work.paths[0], balance
-    rise = (path.now - larger(path.accepted, path.peak)) / _factor_scale(work)
+    rise = (path.now - larger(path.accepted, path.peak)) / factor_scale(work)
     stuck = path.iterations >= _MOST_ITERATIONS
     if not some(converged):
+        _note_trouble(work, settings, converged, stuck)
         path.wished_step = where(stuck, 0.25 * path.step, path.wished_step)
         return where(stuck, 0.25, 1.0), converged
     share, depth, nearest = measure_events(work, frame, sections, events, settings, rise)
+    # A measure that levels off puts its event near the end of the step again and again.
+    share = where(path.cutbacks > 0, smaller(share, _LONGEST_RECUT), share)
     cutback = where(depth > settings.event_reach, share, 1.0)
     coarseness = _coarseness(work, settings)
     cutback = where(coarseness > 3, larger(sqrt(1 / coarseness), 0.2), cutback)
     cutback = where(sets_out(work) & (path.now < 0), 0.25, cutback)
+    overruled = converged & (cutback < 1) & (path.cutbacks >= FINE_CUTBACKS)
+    _note_trouble(work, settings, converged, stuck | overruled)
     cutback = where(path.cutbacks < FINE_CUTBACKS, cutback, 1.0)
     watched = converged & ~path.has_fallen & (path.cutbacks < _MOST_CUTBACKS // 2)
     if settings.law == interface.CURVE_LAW and some(watched & path.has_yielded):
         watched &= path.has_yielded & (
-            path.now > path.peak - settings.least_fall * _factor_scale(work)
+            path.now > path.peak - settings.least_fall * factor_scale(work)
         )
         cutback = where(watched & _breaks(work, frame), smaller(cutback, 0.4), cutback)
     rising = converged & (rise > _TIPPING_REACH) & (path.cutbacks < FINE_CUTBACKS)
@@ -183,7 +210,7 @@ def check_step(
     # Where the raised load is a small part of all, a rough balance leaves its factor far out, and
     # the next step's correction would pass for a fall.
     doubt = abs(path.held_correction / path.held_per_factor)
-    exacting |= ~path.has_fallen & (doubt > _ROUGH_FACTOR * _factor_scale(work))
+    exacting |= ~path.has_fallen & (doubt > _ROUGH_FACTOR * factor_scale(work))
     converged &= exact | ~exacting | (cutback < 1)
     cutback = where(converged, cutback, where(stuck, 0.25, 1.0))
 
@@ -205,9 +232,9 @@ def cut_back(work: Work, settings: Settings, share: Lanes, lanes: Mask, exhauste
     path.step = where(lanes, share * path.step, path.step)
     path.pinned &= ~lanes
     path.cutbacks = where(lanes, path.cutbacks + 1, path.cutbacks)
-    fallen = path.has_fallen | (
-        path.peak - path.accepted > settings.sure_fall * _factor_scale(work)
-    )
+    fallen = path.peak - path.accepted > settings.sure_fall * factor_scale(work)
+    if settings.law == interface.CURVE_LAW:
+        fallen = path.has_fallen | (fallen & path.has_tipped)
     lost = (
         path.status <= interface.RUNNING if exhausted else lanes & (path.cutbacks > _MOST_CUTBACKS)
     )
@@ -230,9 +257,7 @@ def _note_shear_span(
         return
     span = _shear_span(work, frame, number)
     if follows:
-        beside = (
-            work.zones[frame.zone[number]].flexibility * frame.stations[number, interface.BESIDE]
-        )
+        beside = own_flexibility(work, frame, number)
         before = where(station.sagging, station.old_effective, -station.old_effective)
         share = (
             (station.yield_limit - before) * beside / abs(work.paths[0].step * station.direction)
@@ -286,12 +311,15 @@ def accept(
 ) -> None:
     """Take the step, and end the lanes that are done."""
     path = work.paths[0]
-    scale = _factor_scale(work)
+    scale = factor_scale(work)
     fall, drop = (path.peak - path.now) / scale, (path.accepted - path.now) / scale
     steps_left = 2 * (settings.greatest_fall - fall) / larger(drop, 1e-12)
     if settings.law == interface.CURVE_LAW:
-        # A stable frame that has not yet carried anything has not fallen, but set out backwards.
-        fall = where((path.peak > 0) | path.indefinite, fall, 0.0)
+        tipped = _gives_way(work, (fall > _TIPPING_REACH) & (path.peak > 0)) | (
+            path.has_tipped & (fall > 0)
+        )
+        path.has_tipped = where(lanes, tipped, path.has_tipped)
+        fall = where(path.has_tipped | (fall < 0), fall, 0.0)
         path.has_fallen |= lanes & (fall > settings.least_fall)
     level = path.has_fallen | (fall > settings.least_fall - _FLAT)
     level &= path.step * settings.refinement > 0.1

@@ -22,6 +22,9 @@ from rclife.frame.kernel.workspace import Station
 from rclife.simd import Lanes, every, larger, smaller, some, where
 
 _RESIDUAL = 0.2
+_FIFTHS = 5 * (1 - _RESIDUAL)
+# Of a piece of the backbone, over the gross EI: more than bars add to any uncracked section.
+_STIFFEST = 3.0
 _TINY = 1e-200
 
 
@@ -78,6 +81,9 @@ def _before_yield(
         if point < 3:
             further = constant(place, CURVE_EFFECTIVE + point, sagging)
         higher = constant(place, CURVE_MOMENT + point, sagging)
+        # Beyond the forces of the zone's cell, two points can cross, and the moment would jump.
+        least = end[0] + abs(higher[0] - high[0]) * (1 / _STIFFEST)
+        further = larger(further[0], least), where(further[0] < least, end[1], further[1])
         start = where(passed, end[0], start[0]), where(passed, end[1], start[1])
         low = where(passed, high[0], low[0]), where(passed, high[1], low[1])
         end = where(passed, further[0], end[0]), where(passed, further[1], end[1])
@@ -98,10 +104,10 @@ def _flow(place: Place, station: Station, limit_slope: Lanes, integrity_slope: L
     gain, at_peak = peak_of(place, station)
     at_yield, peak, total = place.flexibility * limit, gain * limit, sign * station.now
     # The descent is never so steep that the station's own segments would snap back.
-    fifth = (
-        place.sides * rotation_constant(place, SOFTENING_ROTATION, sagging, station.shear_span)[0]
-    )
-    descent = 5 * (1 - _RESIDUAL) * larger(fifth - 0.2 * place.flexibility * peak, 0.25 * fifth)
+    fifth, fifth_slope = rotation_constant(place, SOFTENING_ROTATION, sagging, station.shear_span)
+    fifth, fifth_slope = place.sides * fifth, place.sides * fifth_slope
+    own, steepest = fifth - 0.2 * place.flexibility * peak, 0.25 * fifth
+    descent = _FIFTHS * larger(own, steepest)
     falling = total > at_peak
     per_width = 1 / where(falling, descent, at_peak - at_yield)
     share = (total - where(falling, at_peak, at_yield)) * per_width
@@ -124,6 +130,14 @@ def _flow(place: Place, station: Station, limit_slope: Lanes, integrity_slope: L
     peak_slope = (ultimate_slope - integrity_slope * peak) / station.integrity
     rising = limit_slope + larger(within, 0.0) * (peak_slope - limit_slope)
     per_force = where(falling, peak_slope * (1 + (_RESIDUAL - 1) * within), rising)
+    # So do the rotations at which each branch starts and ends.
+    plastic_slope = rotation_constant(place, PEAK_ROTATION, sagging, station.shear_span)[1]
+    yield_shift = place.flexibility * limit_slope
+    peak_shift = place.flexibility * peak_slope + place.spread * plastic_slope
+    own_slope = fifth_slope - 0.2 * place.flexibility * peak_slope
+    widening = _FIFTHS * where(own > steepest, own_slope, 0.25 * fifth_slope)
+    widening = where(falling, widening, peak_shift - yield_shift)
+    per_force -= slope * (where(falling, peak_shift, yield_shift) + share * widening)
     station.effective_per_force = where(yielding, sign * per_force, 0.0)
 
 

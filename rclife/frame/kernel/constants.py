@@ -29,6 +29,12 @@ class Place(NamedTuple):
 
 
 @inline
+def own_flexibility(work: Work, frame: Frame, number: int) -> Lanes:
+    """Return l / 3EI of a station's two segments."""
+    return work.zones[frame.zone[number]].flexibility * frame.stations[number, interface.BESIDE]
+
+
+@inline
 def place_of(work: Work, frame: Frame, sections: Sections, element: int, number: int) -> Place:
     zone, geometry = work.zones[frame.zone[number]], frame.stations[number]
     return Place(
@@ -36,7 +42,7 @@ def place_of(work: Work, frame: Frame, sections: Sections, element: int, number:
         sections.table.shape[2],
         work.elements[element].now + action(work, number, interface.FREE_FORCE),
         zone.rigidity * (1 / geometry[interface.BESIDE]),
-        zone.flexibility * geometry[interface.BESIDE],
+        own_flexibility(work, frame, number),
         geometry[interface.SIDES],
         geometry[interface.SPREAD],
     )

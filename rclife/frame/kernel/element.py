@@ -12,7 +12,7 @@ must arrive at those of the second; the two misses give the changes of Mi and Mj
 from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
 from rclife.frame.kernel.backbone_law import bar_slip
-from rclife.frame.kernel.constants import load_cell, place_of
+from rclife.frame.kernel.constants import load_cell, own_flexibility, place_of
 from rclife.frame.kernel.interface import ACTION_ROWS, FREE_FORCE, Frame, Sections, Settings
 from rclife.frame.kernel.station import branson, respond, unload
 from rclife.frame.kernel.workspace import AHEAD, Element, Station, Work, action, outgrows_cache
@@ -238,14 +238,14 @@ def _segment(
 @inline
 def _own_rotation(work: Work, frame: Frame, sections: Sections, number: int, at: int) -> Lanes:
     """Return a station's plastic rotation and bar slip, and add their derivatives to its kink."""
-    station, zone, geometry = work.stations[at], work.zones[frame.zone[at]], frame.stations[at]
+    station, geometry = work.stations[at], frame.stations[at]
     slip = by_effective = slip_by_force = every(0.0)
     if geometry[interface.SLIPS] > 0:
         slip, by_effective, slip_by_force = bar_slip(
             place_of(work, frame, sections, number, at), station
         )
     by_moment, by_force = _effective_change(station)
-    by_effective -= zone.flexibility * geometry[interface.BESIDE]
+    by_effective -= own_flexibility(work, frame, at)
     station.diagonal += station.compliance + by_effective * by_moment
     station.per_force += (
         by_effective * by_force - station.compliance * station.interaction + slip_by_force

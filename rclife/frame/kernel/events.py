@@ -13,7 +13,10 @@ from rclife.simd import Lanes, Mask, every, larger, nowhere, smaller, some, wher
 # A measure that gains less than this in a step is not on its way to its event.
 _GROWTH = 1e-3
 _STEEP = 0.2
+# A step is cut to this share of the way to an axial limit, so that it ends before the limit even
+# where the force does not grow along a line.
 _SHORT_OF_LIMIT = 0.9
+# A force that was borne starts this near its resistance: below 1 by more than the tolerance.
 _JUST_BORNE = 0.999
 # Moments this close are equal within the tolerance of the iterations.
 _EQUAL = 2e-3

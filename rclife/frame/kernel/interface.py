@@ -144,6 +144,8 @@ class Outcome(NamedTuple):
     # Samples that are not RUNNING on entry are left alone.
     status: Floats
     peak: Floats
+    # Up to this factor, no step's outcome is thought to hang on its length.
+    untroubled: Floats
     # The highest factor so far when each event fired, or infinity.
     factors: Floats
     # Position along the path of each event, which orders those after the peak.

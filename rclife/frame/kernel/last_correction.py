@@ -7,6 +7,7 @@ step removes what is left, since the residuals are those of the total loads.
 
 from rclife.compiled import inline, part
 from rclife.frame.kernel import interface
+from rclife.frame.kernel.constants import own_flexibility
 from rclife.frame.kernel.interface import ACTION_ROWS, Frame, Settings
 from rclife.frame.kernel.workspace import Moving, Work
 from rclife.simd import Lanes, Mask, every, larger, smaller, some, where
@@ -35,8 +36,7 @@ def _changes(work: Work, frame: Frame, number: int, change: Lanes) -> tuple[Lane
     force = _whole(work.elements[frame.element[number]], change)
     force += change * work.actions[ACTION_ROWS * number + interface.FREE_FORCE].slope
     effective = station.effective_slope * rotation + station.effective_per_force * force
-    beside = work.zones[frame.zone[number]].flexibility * frame.stations[number, interface.BESIDE]
-    return rotation, force, effective, rotation - beside * effective
+    return rotation, force, effective, rotation - own_flexibility(work, frame, number) * effective
 
 
 @inline

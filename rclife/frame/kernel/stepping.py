@@ -6,8 +6,9 @@ snap-backs alike.
 """
 
 from rclife.compiled import inline, part
+from rclife.frame.kernel.constants import own_flexibility
 from rclife.frame.kernel.element import pull
-from rclife.frame.kernel.interface import BESIDE, CURVE_LAW, PLASTIC_LAW, Frame, Settings
+from rclife.frame.kernel.interface import CURVE_LAW, PLASTIC_LAW, Frame, Settings
 from rclife.frame.kernel.workspace import AHEAD, Moving, Station, Work, outgrows_cache
 from rclife.simd import (
     Lanes,
@@ -35,6 +36,8 @@ _FIRST_YIELD_GAP = 1e-4
 _BEYOND_TANGENT = 1.15
 # The limit may lie above the peak if holding the load there lengthens the step by this share.
 _OUT_OF_REACH = 0.3
+# A step may gain twice the load that was foreseen, or else this share of the load.
+_MOST_GAIN, _SMALL_GAIN = 2.0, 0.01
 _INTO_ELASTIC = 0.02
 # A correction may move a hardening station this many times the length of the step.
 _LONGEST_LEAP = 3
@@ -52,6 +55,13 @@ _TO_DAMP = field_bits(
 _TO_MOVE = field_bits(
     Station, "now accepted direction per_factor correction yielding yielded_before restraint"
 )
+
+
+@inline
+def factor_scale(work: Work) -> Lanes:
+    """Return the whole load as a factor, to which tolerances are relative."""
+    path = work.paths[0]
+    return larger(larger(abs(path.now), path.peak) + path.carried, path.least_scale)
 
 
 @inline
@@ -146,6 +156,11 @@ def _factor_change(work: Work, settings: Settings, correcting: Mask) -> Lanes:
     change = -path.held_correction / path.held_per_factor
     retried = (path.cutbacks > 0) & (path.cutbacks < FINE_CUTBACKS)
     change = where(sets_out(work) & retried, 0.0, change)
+    if settings.law != PLASTIC_LAW:
+        # Where the held hinges stop moving, they would let the load leap over all that comes next.
+        foreseen = _MOST_GAIN * path.step * path.direction
+        small = (_SMALL_GAIN / settings.refinement) * factor_scale(work)
+        change = smaller(path.accepted + larger(foreseen, small) - path.now, change)
     further = (settings.limit - path.now - change) * path.fastest
     path.pinned &= ~correcting | (further < _OUT_OF_REACH * larger(path.step, _SMALL_STEP))
     path.pinned |= correcting & (path.now + change > settings.limit)
@@ -195,7 +210,7 @@ def _damping(work: Work, frame: Frame, settings: Settings, change: Lanes) -> Lan
         if law == CURVE_LAW:
             over = _past_uncracking(station, rotation)
         if some(station.yielding):
-            beside = work.zones[frame.zone[number]].flexibility * frame.stations[number, BESIDE]
+            beside = own_flexibility(work, frame, number)
             over = larger(_past_unloading(station, rotation, beside), over)
         station.restraint = 1 / over
         leap = abs(rotation) * station.activity * allowed

@@ -134,8 +134,9 @@ def load_progress(work: Work, events: EventFunctions, outcome: Outcome, start: i
     path.now = path.accepted = path.peak = path.direction = path.correction = every(0.0)
     path.step = path.iterations = path.cutbacks = path.probes = path.steps = every(0.0)
     path.rotation = every(0.0)
-    path.per_factor, path.modest_peak = every(1.0), every(0.0)
+    path.per_factor, path.modest_peak, path.untroubled = every(1.0), every(0.0), every(math.inf)
     path.pinned = path.has_yielded = path.has_fallen = path.was_indefinite = nowhere()
+    path.has_tipped = nowhere()
 
 
 @part
@@ -164,6 +165,7 @@ def save_outcome(work: Work, state: StateVariables, outcome: Outcome, start: int
         write_block(outcome.measures, (number, start), event.old_measure)
     write_block(outcome.status, (start,), work.paths[0].status)
     write_block(outcome.peak, (start,), work.paths[0].peak)
+    write_block(outcome.untroubled, (start,), work.paths[0].untroubled)
 
 
 @part

@@ -162,6 +162,8 @@ class Path(Moving):
 
     status: Lanes
     peak: Lanes
+    # The highest factor before the first step whose outcome may hang on its length.
+    untroubled: Lanes
     # The peak before any rotation grew large, and the largest rotation at the accepted point.
     modest_peak: Lanes
     rotation: Lanes
@@ -178,6 +180,8 @@ class Path(Moving):
     has_yielded: Mask
     # On a backbone: the load has fallen clearly, so that any later rise does not count.
     has_fallen: Mask
+    # Since the peak the frame has been unstable, so a lower load is no mere unloading.
+    has_tipped: Mask
     iterations: Lanes
     cutbacks: Lanes
     probes: Lanes

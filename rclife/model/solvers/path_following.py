@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rclife.arrays import Bools, Floats
+from rclife.arrays import Bools, Floats, Ints
 from rclife.concrete.section import AnySection
 from rclife.frame.elements import Elements
 from rclife.frame.kernel import interface
@@ -20,12 +20,13 @@ from rclife.model.frame import Frame
 from rclife.model.mesh import spring_stiffness
 from rclife.model.reference_load import ReferenceLoad, reference_load
 from rclife.model.sections import take_sections
+from rclife.model.solvers.confirmation import confirm
 from rclife.model.solvers.elastic_bound import ElasticBound
 from rclife.model.solvers.hinge_tables import Tables, Tabulator
 from rclife.model.solvers.imperfections import Imperfections
 from rclife.model.solvers.linear import LinearModel
 from rclife.model.solvers.outcome import Outcome, capacities_of
-from rclife.model.solvers.paths import Change, Path, follow
+from rclife.model.solvers.paths import STEP_TOLERANCE, Change, Path, follow
 from rclife.model.solvers.protocol import Capacities, Step
 from rclife.model.stages import (
     ELASTIC_REACH,
@@ -121,15 +122,27 @@ class PathFollowing:
         frame, size = self.frame, step.values.size
         safe = self._is_safe(step, resistances)
         if not safe.any() and size <= self.batch:
-            return self.capacities(step, resistances, self.outcomes(step, resistances))
+            return self.solve_each(step, resistances)
         modes = len(frame.paths.modes) * step.request.paths
         found = Capacities.never(len(frame.places), modes, size)
         (unproven,) = np.nonzero(~safe)
         for some in (unproven[at : at + self.batch] for at in range(0, unproven.size, self.batch)):
-            arrangements = np.broadcast_to(step.arrangement, size)[some]
-            rest = step._replace(values=step.values.take(some), arrangement=arrangements)
-            tables = resistances.take(some)
-            found.put(some, self.capacities(rest, tables, self.outcomes(rest, tables)))
+            found.put(some, self.solve_each(step.take(some), resistances.take(some)))
+        return found
+
+    def solve_each(self, step: Step, tables: Tables) -> Capacities:
+        """Follow every path, and the doubtful ones again in shorter steps."""
+
+        def again(samples: Ints, refinement: float) -> Capacities:
+            own, theirs = step.take(samples), tables.take(samples)
+            return self.capacities(own, theirs, self.outcomes(own, theirs, finer=refinement))
+
+        outcomes = self.outcomes(step, tables)
+        found = self.capacities(step, tables, outcomes)
+        doubtful = np.any([each.path.doubtful & ~each.path.unresolved for each in outcomes], axis=0)
+        if doubtful.any():
+            rows = [row for row, place in enumerate(self.frame.places) if place.location is None]
+            confirm(found, np.flatnonzero(doubtful), rows, step.request.reach, again)
         return found
 
     def capacities(self, step: Step, tables: Tables, outcomes: Sequence[Outcome]) -> Capacities:
@@ -141,13 +154,14 @@ class PathFollowing:
         return found
 
     def outcomes(
-        self, step: Step, tables: Tables, states: Sequence[State] | None = None
+        self, step: Step, tables: Tables, states: Sequence[State] | None = None, finer: float = 1.0
     ) -> list[Outcome]:
         """Follow the frame's own paths. With `states`, which are empty for a new frame, each goes
         on from its state to the whole load, and keeps the state that it has there."""
         case, outcomes = self.frame.case, []
         share = 1.0 if step.request.reach == np.inf else _SHORT_PATH
-        charge(self.call_cost + step.values.size * share * (self.cost - self.section_cost))
+        work = step.values.size * share * np.sqrt(finer)
+        charge(self.call_cost + work * (self.cost - self.section_cost))
         if states:
             whole = LoadStage(sum(case.stages, ()), 1 - LAST_STRETCH, 1.0)
             to, *further = self.changes(step, [whole, LoadStage(raised_cases(case), 1.0)])
@@ -163,7 +177,7 @@ class PathFollowing:
             changes[-1] = changes[-1]._replace(actions=raised)
         for number, tracer in enumerate(self._tracers[step.request.paths]):
             state = states[number].eased() if states else None
-            path = self.trace(tracer, step, tables, changes, state)
+            path = self.trace(tracer, step, tables, changes, state, finer)
             if stretch is not None:
                 for factors in path.factors, path.peak:
                     np.multiply(factors, stretch, out=factors, where=factors > 0)
@@ -198,15 +212,18 @@ class PathFollowing:
         tables: Tables,
         changes: Sequence[Change],
         state: State | None = None,
+        finer: float = 1.0,
     ) -> Path:
         """Follow one path. Samples that leave their tables or do not converge are redone apart."""
         values, (checks, solver) = step.values, tracer
         start, samples = state or solver.unloaded(values.size), np.arange(values.size)
         thresholds = checks.thresholds(values)
-        arrangements = np.broadcast_to(step.arrangement, values.size)
-        path = latest = self._follow(tracer, step, tables, start, changes, thresholds)
-        for number, attempt in enumerate(ATTEMPTS):
-            redo = latest.unresolved | self._tabulator.strayed(tables, *latest.forces)
+        attempts = [attempt.finer(finer) for attempt in ATTEMPTS]
+        path = latest = self._follow(tracer, step, tables, start, changes, thresholds, attempts[0])
+        lost = path.unresolved
+        for number, attempt in enumerate(attempts):
+            strayed = self._tabulator.strayed(tables, *latest.forces)
+            redo = lost | strayed
             if not redo.any():
                 break
             samples, (some,) = samples[redo], np.nonzero(redo)
@@ -217,11 +234,16 @@ class PathFollowing:
             tables = self._tabulator.tabulate(
                 take_sections(tables.sections, some), some.size, ranges
             )
-            own = step._replace(values=values.take(samples), arrangement=arrangements[samples])
-            theirs = [change.take(samples) for change in changes]
+            own, theirs = step.take(samples), [change.take(samples) for change in changes]
             begun, limits = start.take(samples), thresholds[:, samples]
             latest = self._follow(tracer, own, tables, begun, theirs, limits, attempt)
-            path.put(samples, latest)
+            latest.doubtful |= number > 0
+            # An attempt that gives up below what an earlier one carried has shown nothing.
+            carried = np.where(strayed[redo], -np.inf, path.peak[samples])
+            short = latest.peak < carried - STEP_TOLERANCE * np.abs(carried)
+            worse = short & (latest.unresolved | attempt.settles)
+            path.put(samples, latest, ~worse)
+            lost = latest.unresolved | worse
         return path
 
     @cached_property
@@ -243,7 +265,7 @@ class PathFollowing:
         start: State,
         changes: Sequence[Change],
         thresholds: Floats,
-        attempt: Attempt = ATTEMPTS[0],
+        attempt: Attempt,
     ) -> Path:
         """Make one attempt. The frame must also carry the held loads with its imperfections turned
         their way, which the raised load may oppose."""

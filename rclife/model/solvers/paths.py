@@ -14,6 +14,8 @@ from rclife.model.stages import LoadStage, final_state_factor
 
 # A position counts steps, and each stage starts at the next multiple of this.
 STAGE_LENGTH = 1e6
+# The share of the load by which two sound traces of one path may differ.
+STEP_TOLERANCE = 0.005
 
 
 class Change(NamedTuple):
@@ -36,6 +38,8 @@ class Path:
     # The flexural peak or, where `unresolved`, the factor known to be carried.
     peak: Floats
     status: Floats
+    # The load rose on after a step whose outcome may hang on its length.
+    doubtful: Bools
     # After the last closed stage; its record of axial forces covers the whole path.
     state: State
     # Of the last stage.
@@ -52,12 +56,14 @@ class Path:
         """The least and the greatest axial force: (zone, sample)."""
         return self.state.memory.forces[:, 0], self.state.memory.forces[:, 1]
 
-    def put(self, samples: Ints, other: Self) -> None:
-        """Overwrite some samples."""
-        for name in "factors", "positions", "peak", "status":
-            getattr(self, name)[..., samples] = getattr(other, name)
-        self.state.put(samples, other.state)
-        self.record, self.effort = other.record, self.effort + other.effort
+    def put(self, samples: Ints, other: Self, chosen: Bools) -> None:
+        """Overwrite the chosen ones of some samples."""
+        (some,) = np.nonzero(chosen)
+        for name in "factors", "positions", "peak", "status", "doubtful":
+            getattr(self, name)[..., samples[some]] = getattr(other, name)[..., some]
+        self.state.put(samples[some], other.state.take(some))
+        self.record = other.record if chosen[0] else self.record
+        self.effort = self.effort + other.effort
 
     def fail_with(self, other: Self) -> None:
         """Take over whatever another path of the same samples met before the raised load."""
@@ -66,6 +72,7 @@ class Path:
         for name, chosen in ("factors", sooner), ("positions", sooner), ("peak", ended):
             np.copyto(getattr(self, name), getattr(other, name), where=chosen)
         np.copyto(self.status, other.status, where=ended)
+        self.doubtful |= other.doubtful
         (least, greatest), (low, high) = self.forces, other.forces
         np.minimum(least, low, out=least)
         np.maximum(greatest, high, out=greatest)
@@ -91,9 +98,8 @@ def follow(
     never = np.full((len(solver.events), state.size), np.inf)
     status = np.full(state.size, float(interface.REACHED))
     elastic, use = not solver.options.law.yields, np.zeros_like(never[:, :1])
-    path = Path(
-        never, never.copy(), status * np.inf, status, _without_forces(state), never[:0], np.zeros(2)
-    )
+    calm, state = np.zeros(state.size, bool), _without_forces(state)
+    path = Path(never, never.copy(), status * np.inf, status, calm, state, never[:0], np.zeros(2))
     # A displacement that ends the path applies to the open stage alone.
     before_control = thresholds.copy()
     for event in solver.events:
@@ -101,13 +107,14 @@ def follow(
             before_control[event.threshold_row] = np.inf
     for number, (stage, actions, limit) in enumerate(changes):
         going, is_open = active & (path.status == interface.REACHED), stage.end is None
+        carried = stage.start if is_open else 0.1
         increment = solver.increment(
             path.state,
             structure,
             actions,
             thresholds if is_open else before_control,
             limit,
-            carried=stage.start if is_open else 0.1,
+            carried=carried,
             rebalance=not is_open and (number > 0 or any(each.any() for each in state.actions)),
             keep=not is_open,
             active=going,
@@ -126,6 +133,7 @@ def follow(
             path.positions[first] = found.positions[first] + number * STAGE_LENGTH
         np.copyto(path.peak, stage.factor(found.peak, of_collapse=True), where=going & ~reached)
         np.copyto(path.status, found.status, where=going)
+        path.doubtful |= found.peak - found.untroubled > STEP_TOLERANCE * (found.peak + carried)
         path.record, path.effort = found.record, path.effort + found.effort
         if is_open:
             path.state.memory.forces[:] = increment.state.memory.forces

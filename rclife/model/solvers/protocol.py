@@ -57,6 +57,11 @@ class Step(NamedTuple):
     # The number of the arrangement of patterns and vehicles: for all samples, or for each.
     arrangement: int | Ints = 0
 
+    def take(self, samples: Ints) -> "Step":
+        """Return some of the samples."""
+        arrangements = np.broadcast_to(self.arrangement, self.values.size)[samples]
+        return self._replace(values=self.values.take(samples), arrangement=arrangements)
+
 
 @dataclass
 class Capacities:
