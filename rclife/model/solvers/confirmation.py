@@ -39,7 +39,7 @@ def confirm(
         if not disputed.size:
             return
         samples, earlier = samples[disputed], [each.take(disputed) for each in (*earlier, latest)]
-    block, open_rows = np.ix_(rows, samples), ~agreed[:, disputed]
+    block, open_rows = np.ix_(np.array(rows), samples), ~agreed[:, disputed]
     least = np.min([each.factors for each in earlier], axis=0)
     found.factors[block] = np.where(open_rows, least, found.factors[block])
     close = np.all([_agree(each, earlier[0], reach, _SCATTER) for each in earlier], axis=0)
