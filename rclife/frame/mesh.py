@@ -88,6 +88,11 @@ class Mesh:
     def element_count(self) -> int:
         return len(self.length)
 
+    @property
+    def is_determinate(self) -> bool:
+        """Whether statics alone gives the forces, provided that the frame is no mechanism."""
+        return 3 * self.element_count + len(self.spring_dofs) == len(self.free)
+
     def dof(self, node: str, direction: str) -> int:
         """Return the number of a node's displacement in x, y or rz."""
         return 3 * self._node_numbers[node] + DIRECTIONS.index(direction)

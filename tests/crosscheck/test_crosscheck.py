@@ -28,6 +28,9 @@ def test_the_routes_agree(seed, route):
         pytest.param(194, "solvers", id="the size of the raised load turns no imperfection"),
         pytest.param(331, "time_steps", id="a section's curve does not depend on its batch"),
         pytest.param(1106, "time_steps", id="a softening hinge does not end a carried history"),
+        pytest.param(
+            2172, "models", id="a determinate frame leans to its weakest section", marks=SLOW
+        ),
         pytest.param(639, "parts", id="the load does not leap over an event", marks=SLOW),
         pytest.param(1847, "parts", id="a dip near the threshold is confirmed", marks=SLOW),
         pytest.param(226, "solvers", id="an event whose measure levels off", marks=SLOW),

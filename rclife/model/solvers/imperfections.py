@@ -5,7 +5,8 @@ loads and the imperfections together as large as they can: 2 s·w + s·G s, wher
 f_i on the displacements under the loads, and G_ij on those under f_j. So each follows the loads
 where they bend the frame, and all together follow its buckling mode where they do not.
 
-A linear frame fails at its weakest section, so there they add to that one's moment.
+A frame whose forces are linear in the loads, as those of a determinate one are in any model, fails
+at its weakest section. So there they add to that one's moment.
 """
 
 from collections.abc import Sequence
@@ -61,7 +62,8 @@ class Imperfections:
         # By arrangement, so that none depends on which others are traced.
         self._scale = 1 / np.clip(uses.max(axis=1), 1e-6, 1.0)
         plan, worst = frame.case.plan, self._scale.argmin()
-        is_linear = not (frame.law.yields or plan.second_order or plan.distributed_cracking)
+        redistributes = (frame.law.yields or plan.distributed_cracking) and not mesh.is_determinate
+        is_linear = not (redistributes or plan.second_order)
         # A linear frame fails far below that scale, and the failures that count are near 1.
         force = axial @ (means + (0.0 if is_linear else self._scale - 1) * rising)[:, worst]
         pressed = np.maximum(force, _LEAST_FORCE * abs(force).max() + 1.0)
