@@ -84,6 +84,11 @@ def split(case: Draft, name: str, share: float) -> Draft:
             section = deepcopy(parts["sections"][owner["section"]])
             for key in (key for key in _DETAILS if isinstance(section.get(key), list)):
                 section[key] = _all_within(section[key], stretch)
+            zones = parts["sections"][owner["section"]].get("stirrups")
+            if zones and not section["stirrups"]:
+                # Bars lie inside the stirrups along the whole member, so the part keeps a trace.
+                tie = {key: value for key, value in zones[0].items() if key not in ("from", "to")}
+                section["stirrups"] = [tie | ({"to": 0.01} if stretch[0] else {"from": 0.99})]
             owner["section"] += f"_of_{part}"
             parts["sections"][owner["section"]] = section
     for items in *parts["loads"].values(), parts.get("corrosion", []):
