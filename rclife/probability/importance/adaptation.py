@@ -20,10 +20,15 @@ from rclife.probability.importance.constants import (
     COMMON,
     EFFORT,
     FEW_ROWS,
+    FEW_SEARCHES,
     FIRST_PILOT,
     KEPT_MODES_SHARE,
     LARGEST_PILOT,
+    LEAN_EFFORT,
+    LEAST_LEAN_EFFORT,
+    LEAST_SAMPLES,
     LEAST_SCREEN,
+    LOOKING_SHARE,
     MINOR_ADAPTATION_SHARE,
     MODE_EVALUATIONS,
     MODE_SECONDS,
@@ -84,11 +89,18 @@ class Adaptation:
         self._pilot_size = int(
             np.clip(budget.affords(self._most, workload.seconds) // 25, LEAST_SCREEN, largest)
         )
+        if not budget.counted:
+            looking = budget.affords(LOOKING_SHARE * budget.left, workload.seconds)
+            self._pilot_size = min(self._pilot_size, max(looking, 1))
         self._wide_share = WIDE_SHARES[self._pilot_size > 4 * LARGEST_PILOT[0]]
         chunk = max(min(workload.chunk, largest // 4), workload.batch)
         self._stream = Stream(seed, (4,), chunk, chunk, workload.full_batch)
         self._components = integrand.base
         self.regions: Regions = {}
+        # The rows that cannot be trusted without a search in their own series, and those whose
+        # search was too short to count as one.
+        self._wanting: list[int] = []
+        self._hurried: list[int] = []
         self.evaluations = min(self._pilot_size, LARGEST_PILOT[0])
         if rare.sum() <= FEW_ROWS and self._priorities.primary[rare].all():
             quick = max(workload.affords(PILOT_SECONDS), LEAST_SCREEN)
@@ -113,6 +125,15 @@ class Adaptation:
         base = (BASE_SHARE, self._integrand.base)
         return Mixture.blend([adapted, base, (self._wide_share, wide), *self._kept_modes()])
 
+    @property
+    def unsearched(self) -> Bools:
+        """The rows of the series that needed a search, and could not have one."""
+        found = np.zeros(len(self._rare), bool)
+        searched = self.regions.keys() - self._hurried
+        for rows in self._priorities.series if self._wanting else ():
+            found[rows] = np.isin(rows, self._wanting).any() and searched.isdisjoint(rows.tolist())
+        return found
+
     def _kept_modes(self) -> list[tuple[float, Mixture]]:
         """In a history each mode keeps a share, whatever the pilots say. One that does not age may
         be negligible in the row that was searched, and yet decide the early years."""
@@ -136,6 +157,7 @@ class Adaptation:
             self._most = self._lesser
         self._search_regions([row for row in leaders if hard[row]], self._most)
         self._search_regions([row for row in leaders if not hard[row]], self._lesser)
+        self._search_leanly([row for row in leaders if hard[row]])
         seen = self._screen.failures >= TRUSTED_FAILURES
         seen &= self._guess >= 0.1 * self._priorities.floor
         seen[[row for row, found in self.regions.items() if found.evaluations]] = False
@@ -147,6 +169,8 @@ class Adaptation:
             integrated = self._integrand.integrates_load and bool((seen & self._rare).any())
             return integrated or any(found.heavy > 0 for found in self.regions.values())
         for number in range(PILOT_ROUNDS):
+            if not self._budget.counted and self._spare() < 2 * self._pilot_size:
+                break
             poor, centres = self._run_pilot(cov)
             poor &= self._still_served(self._guess)
             if not poor.any() or self._spent > self._most or number == PILOT_ROUNDS - 1:
@@ -158,6 +182,35 @@ class Adaptation:
             if not added and number > 0:
                 break
         return True
+
+    def _spare(self) -> int:
+        """Return the evaluations that may still go to adapting, beside the least final sample."""
+        budget = self._budget
+        final = LEAST_SAMPLES[0] * (2.0 if budget.counted else self._whole.workload.seconds)
+        if not budget.counted:
+            final = min(final, ADAPTATION_SHARE * (budget.total - self._before))
+        return budget.affords(budget.left - final, self._integrand.workload.seconds)
+
+    def _search_leanly(self, leaders: list[int]) -> None:
+        """Serve the rows that got no search, since the screen alone easily misses a mode.
+
+        Those are all of them if none had one, and else those of a slow model that have modes.
+        """
+        modes, workload = has_modes(self._integrand.problem), self._integrand.workload
+        if self.regions:
+            slow = self._integrand is self._whole and workload.seconds >= FEW_SEARCHES
+            leaders = [row for row in leaders if slow and modes[row] and row not in self.regions]
+        for row in leaders:
+            # Further searches leave the final sample as much as adaptation's own share.
+            most = self._most * (1 / ADAPTATION_SHARE - bool(self.regions))
+            left = min(self._spare(), self._budget.affords(most - self._spent, workload.seconds))
+            enough = left >= LEAN_EFFORT[not modes[row]]
+            if enough or (left >= LEAST_LEAN_EFFORT and not self.regions):
+                effort = 0 if enough and not modes[row] else min(left, LEAN_EFFORT[1])
+                chunk = Chunk(self._seed, (5, row), BRIEF_EFFORT)
+                self._search([RegionSearch(row, chunk, False, False, effort, effort > 0)])
+                self._hurried += [row] * (not enough)
+        self._wanting = leaders
 
     def _take_over(self, known: Regions) -> None:
         """Spare a dear history its one brief search. The pilots move these components on."""
@@ -326,8 +379,10 @@ class Adaptation:
         ]
 
     def _search_regions(self, wanted: list[int], most: float) -> bool:
-        if not (tasks := self._plan(wanted, most)):
-            return False
+        tasks = self._plan(wanted, most)
+        return bool(tasks) and self._search(tasks)
+
+    def _search(self, tasks: list[RegionSearch]) -> bool:
         rows = [task.row for task in tasks]
         effort = tasks[0].chunk.size
         slow = effort > self._whole.outlined(rows[0]).workload.affords(WORTH_SPREADING)

@@ -11,7 +11,9 @@ from rclife.probability.importance.constants import (
     BOUNDING_SHARE,
     CHEAP_COV,
     CHEAP_SAMPLES,
+    FEWEST_SAMPLES,
     FIRST_SAMPLES,
+    LEAN_BUDGET,
     LEAST_BUDGET,
     LEAST_SAMPLES,
     LEAST_SCREEN,
@@ -19,11 +21,11 @@ from rclife.probability.importance.constants import (
     PLENTY,
     QUICK_SECONDS,
 )
-from rclife.probability.importance.sampling import ImportanceSampling
+from rclife.probability.importance.sampling import NO_SEARCH, ImportanceSampling
 from rclife.probability.methods.integrand import integrand_of
 from rclife.probability.methods.monte_carlo import PlainSample, mark_imprecise
 from rclife.probability.problem import Executor, Problem
-from rclife.probability.rows import Priorities, respect_series
+from rclife.probability.rows import Priorities, primary_rows, respect_series
 from rclife.probability.settings import Settings
 
 
@@ -48,10 +50,12 @@ def auto_within(
     plain = PlainSample(problem, settings.seed, executor, budget, tallies)
     most = max(budget.affords(budget.total, plain.price), 1)
     first = FIRST_SAMPLES[budget.counted or most > 10 * FIRST_SAMPLES[1]]
+    first = first if budget.counted else min(first, max(most // 8, FEWEST_SAMPLES))
     quick = min(max(plain.workload.affords(QUICK_SECONDS), first), most)
     # A model this cheap might as well be more precise than it must.
     cov = min(settings.cov, CHEAP_COV) if quick >= CHEAP_SAMPLES else settings.cov
-    counted = problem.tally_samples * tallies
+    # The model's own counts leave most of the seconds for the search of a rare failure.
+    counted = min(problem.tally_samples * tallies, most if budget.counted else most // 4)
     plain.grow_to(min(max(counted, min(quick // 4, most // 16, PLENTY), first), most))
     most = budget.affords(budget.total, plain.price) if problem.metered else most
     while plain.samples < (needed := plain.needed(cov).max()):
@@ -59,21 +63,24 @@ def auto_within(
             break
         plain.grow_to(min(int(1.2 * needed) + 1, most))
     rare = plain.needed(cov) > plain.samples
+    unsearched = rare & primary_rows(problem) & (not budget.counted)
     if not rare.any():
         plain.grow_to(min(quick, PLENTY))
     elif most - plain.samples >= _least_budget(problem, budget):
         sampling = ImportanceSampling(integrand_of(problem), settings, executor, budget)
         if sampling.adapt(rare, plain.estimates().pf, known):
             return _with_plain(sampling.finish(), plain, problem, tallies)
-    return _finish_plainly(plain, problem, settings, budget, searched=bool(rare.any()))
+        unsearched &= sampling.unsearched
+    estimates = _finish_plainly(plain, problem, settings, budget, searched=bool(rare.any()))
+    estimates.warnings += [NO_SEARCH] * bool((unsearched & (estimates.pf == 0)).any())
+    return estimates
 
 
 def _least_budget(problem: Problem, budget: Budget) -> int:
     """An outline of the model pays for the screen and the search at a part of the price."""
-    if budget.counted and problem.outlined() is not problem:
-        return LEAST_SAMPLES[0] + LEAST_SCREEN
-    adapting = (LEAST_BUDGET - LEAST_SAMPLES[0]) * problem.outlined().cost / problem.cost
-    return LEAST_SAMPLES[0] + int(adapting)
+    if not budget.counted:
+        return LEAN_BUDGET
+    return LEAST_BUDGET if problem.outlined() is problem else LEAST_SAMPLES[0] + LEAST_SCREEN
 
 
 def importance(problem: Problem, settings: Settings, executor: Executor) -> Estimates:
@@ -90,9 +97,9 @@ def _with_plain(
     estimates: Estimates, plain: PlainSample, problem: Problem, tallies: bool = True
 ) -> Estimates:
     """Add the plain sample's tallies, and check the estimates against it."""
-    if tallies:
-        plain.add_tallies(estimates)
     check = plain.estimates()
+    if tallies:
+        estimates.tallies, estimates.tally_samples = check.tallies, check.tally_samples
     estimates.evaluations += plain.samples
     unseen = (estimates.pf == 0) & (check.pf == 0)
     estimates.upper[unseen] = np.minimum(estimates.upper, check.upper)[unseen]

@@ -14,6 +14,8 @@ CHEAP_SAMPLES, CHEAP_COV = 100_000, 0.02
 PLENTY = 200_000
 # Fewer evaluations than this cannot pay for a screen, a search and a final sample.
 LEAST_BUDGET = 4000
+# A budget in seconds is kept, so those steps shrink to fit it, down to this many evaluations.
+LEAN_BUDGET = 200
 # The first plain samples of a model that can afford only a few thousand in all, and of any other.
 FIRST_SAMPLES = (256, 500)
 
@@ -52,6 +54,8 @@ FIRST_PILOT, SETTLED_COV = 500, 0.1
 # The screen takes these samples at least. It takes no more if there are so few rare rows, all
 # primary, since each of them has a search of its own.
 LEAST_SCREEN, FEW_ROWS = 1000, 3
+# Neither the screen nor a pilot takes more than this share of the seconds that are left.
+LOOKING_SHARE = 0.15
 # Each round moves the density about one unit of β along a series.
 PILOT_ROUNDS = 5
 # Limits on memory: the rows that a pilot tracks, and the numbers in the screen's centres.
@@ -70,6 +74,13 @@ WORTH_SPREADING = 10.0
 # The evaluations for one row: the range with Markov chains, which need 250 points on each of
 # about ten levels twice over, and the number without them.
 EFFORT, BRIEF_EFFORT = (6000, 200_000), 3000
+# A lean search finds only the design points of a row's modes. It needs about the first number of
+# evaluations, and is given up to the second; a row with one mode needs the second for its probes.
+LEAN_EFFORT = (1400, 1900)
+# With fewer, down to these, it still steers the sample, but the row keeps its sure bound.
+LEAST_LEAN_EFFORT = 120
+# From these seconds a sample, the usual budget buys a brief search for two rows at most.
+FEW_SEARCHES = 1e-3
 # What a search has found gets the share of this many of a pilot's centres, which are far rougher.
 SEARCH_WORTH = 8
 # Of the rows of a series, the first to be searched is the one nearest to the codes' targets.
@@ -154,6 +165,10 @@ LEAST_GAIN = 1.5
 # then met four times. A model that cannot buy it with a lesser row's budget gets down to the first.
 # A budget that is given in evaluations is overrun, if need be, to draw twice the first.
 LEAST_SAMPLES = (500, 4000)
+# A budget in seconds that cannot buy the first is overrun for no more than these.
+FEWEST_SAMPLES = 64
+# A row needs no search if its sure bound is within this factor: some ten plain failures' worth.
+UNSEARCHED_RATIO = 1.8
 # With fewer effective failures than this, a sample's own variance cannot be believed.
 TRUSTED_FAILURES = 10
 # The same for an early row of a series, as a cov: 25 effective failures. With fewer, its upper

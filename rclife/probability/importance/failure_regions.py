@@ -58,6 +58,8 @@ class RegionSearch(NamedTuple):
     chains: bool
     # The most evaluations for the search of its modes; none if it has only one.
     mode_budget: int = 0
+    # Whether the search of its modes is all that can be afforded.
+    lean: bool = False
 
 
 class FailureRegions(NamedTuple):
@@ -109,25 +111,27 @@ def _search(integrand: Integrand, task: RegionSearch, taken: Callable[[int], flo
     modes = ModeCentres(np.zeros((0, integrand.search_dimension)), row[:0], 0, 0.0, 0)
     if task.mode_budget:
         own = task.chunk._replace(key=(*task.chunk.key, 0)).generator()
-        modes = search_modes(integrand, task.row, own, task.mode_budget)
+        modes = search_modes(integrand, task.row, own, task.mode_budget, task.lean)
     # With no slopes or levels to follow, signs will do, and those of a history cost far less.
     model = model_of(integrand, row, signs=not task.searches and bool(integrand.problem.metered))
-    finders = [_RegionFinder(integrand, task, model, generator)]
-    finders[0].run(modes.centres)
+    finders = [] if task.lean else [_RegionFinder(integrand, task, model, generator)]
+    for finder in finders:
+        finder.run(modes.centres)
     for mode in modes.unlocated[: MOST_UNLOCATED * task.chains]:
         finders.append(_RegionFinder(integrand, task, _model_of(integrand, row, mode), generator))
         finders[-1].run(modes.centres[:0])
     evaluations = modes.evaluations + sum(finder.chains.evaluations for finder in finders)
     # The row is at least as likely as any of its modes.
-    check = max((finder.check for finder in finders), key=lambda each: np.nan_to_num(each[0]))
-    heavy = max(finder.heavy for finder in finders)
+    checks = [finder.check for finder in finders] or [(np.nan, np.nan)]
+    check = max(checks, key=lambda each: np.nan_to_num(each[0]))
+    heavy = max((finder.heavy for finder in finders), default=0.0)
     seconds = taken(evaluations)
     found: Arrays = {
         "figures": np.array([evaluations, heavy, *check, modes.searched, modes.unseen, seconds]),
         "centres": modes.centres[:, : integrand.dimension],
     }
     parts = [(1.0, finder.density.mixture) for finder in finders if finder.density.mixture]
-    if len(modes.centres) > 1:
+    if len(modes.centres) > 1 - task.lean:
         parts.append((2.0, mixture_at(modes.centres)))
     if parts:
         found |= vars(Mixture.blend(parts).marginal(slice(integrand.dimension)))

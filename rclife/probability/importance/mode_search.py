@@ -42,12 +42,19 @@ class ModeCentres(NamedTuple):
 
 
 def search_modes(
-    integrand: Integrand, row: int, generator: np.random.Generator, budget: float
+    integrand: Integrand,
+    row: int,
+    generator: np.random.Generator,
+    budget: float,
+    lean: bool = False,
 ) -> ModeCentres:
-    """Locate each mode by its failures, and then along its slopes in the variables that lead it."""
-    found, dimension = find_modes(integrand, row, generator, budget / 2), integrand.search_dimension
-    count = len(found.modes)
-    if count < 2:
+    """Locate each mode by its failures, and then along its slopes in the variables that lead it.
+
+    No other search follows a `lean` one, so it locates even a lone mode. It keeps to its budget.
+    """
+    found = find_modes(integrand, row, generator, budget * (0.6 if lean else 0.5), lean)
+    count, dimension = len(found.modes), integrand.search_dimension
+    if count < 2 - lean:
         return ModeCentres(np.zeros((0, dimension)), found.modes[:0], count, 0.0, found.evaluations)
     affordable = (budget - found.evaluations) / (count * MODE_ITERATIONS) - 1
     sloped, starts = np.delete(np.arange(dimension), integrand.timing), found.points.copy()
@@ -59,6 +66,11 @@ def search_modes(
     signs = np.take_along_axis(found.significance, leading, axis=0)
     steps = np.copysign(max(integrand.problem.gradient_step, 0.02), signs)
     rounds = integrand.workload.affords(MODE_STEP_SECONDS) // (count * (width + 1))
+    if lean:
+        rounds = int(budget - found.evaluations - count) // (count * (width + 1))
+        if rounds < 1:
+            rough = found.points.T[found.failures > 0][:MOST_MODE_CENTRES]
+            return ModeCentres(rough, found.modes[:0], count, 1.0, found.evaluations)
     rounds = int(np.clip(rounds, 1, MODE_ITERATIONS))
     u, gaps, steps_taken = _approach(margins, starts, leading, steps, rounds)
     genuine, checks = _genuine(margins, u, found.failures)

@@ -10,6 +10,7 @@ from rclife.probability.importance.adaptation import Adaptation, Regions
 from rclife.probability.importance.classifier import SECONDS_TO_FIT
 from rclife.probability.importance.constants import (
     EARLY_COV,
+    FEWEST_SAMPLES,
     LEAST_GAIN,
     LEAST_SAMPLES,
     LESSON_NUMBERS,
@@ -17,11 +18,12 @@ from rclife.probability.importance.constants import (
     MINOR_SHARE,
     PLENTY,
     SAMPLES_PER_WEIGHT,
+    UNSEARCHED_RATIO,
     WORTH_FITTING,
 )
 from rclife.probability.importance.thinning import Lessons, Thinning, spare_draws
 from rclife.probability.importance.weighted import WeightedSample
-from rclife.probability.intervals import Z
+from rclife.probability.intervals import TAIL, Z
 from rclife.probability.methods.integrand import Integrand
 from rclife.probability.methods.modes import UNSEEN_SHARE
 from rclife.probability.methods.monte_carlo import mark_imprecise
@@ -29,6 +31,11 @@ from rclife.probability.methods.subset import SubsetSimulation
 from rclife.probability.problem import Executor
 from rclife.probability.rows import Priorities, later_least, respect_series
 from rclife.probability.settings import NEGLIGIBLE, Settings
+
+NO_SEARCH = (
+    "The budget was too small to search for every way to fail, so some rare probabilities may be "
+    "far too low. Rely on their upper bounds, or raise method.samples to 20,000 or more."
+)
 
 
 class ImportanceSampling:
@@ -57,6 +64,11 @@ class ImportanceSampling:
         self.sample = WeightedSample(self._integrand, mixture, stream, executor, self._budget)
         return found
 
+    @property
+    def unsearched(self) -> Bools:
+        """The rows of the series that needed a search, and could not have one."""
+        return self._adaptation.unsearched
+
     def finish(self, samples: int | None = None) -> Estimates:
         """Draw the final sample: of this size, or large enough for the target."""
         incomplete = self._incomplete()
@@ -67,7 +79,8 @@ class ImportanceSampling:
         self.evaluations += self.sample.samples
         estimates = self.sample.estimates()
         estimates.notes.append(self._note())
-        estimates.sample, estimates.regions = self.sample, self._adaptation.regions
+        estimates.sample, regions = self.sample, self._adaptation.regions
+        estimates.regions = {row: regions[row] for row in regions if not self.unsearched[row]}
         estimates.evaluations[:] = self.evaluations
         contradicted = self._contradicted(estimates)
         rare = estimates.pf * self.sample.effective_size < self._settings.cov**-2
@@ -75,6 +88,7 @@ class ImportanceSampling:
         estimates.mark(contradicted & rare, Status.METHODS_DISAGREE)
         self._fall_back(estimates, (incomplete | contradicted) & rare)
         self._mark_unseen_modes(estimates)
+        self._doubt_unsearched(estimates)
         self._doubt_early_rows(estimates)
         respect_series(estimates, self._priorities.series)
         mark_imprecise(estimates, self._settings.target_cov if samples else self._settings.cov)
@@ -146,6 +160,7 @@ class ImportanceSampling:
                 min(MINOR_SHARE * self._offered, budget.lesser), self.sample.price
             )
             usual = int(np.clip(max(share, workload.batch), fewest, usual))
+            fewest = min(fewest, max(room, FEWEST_SAMPLES))
         cheap = min(first, usual) if first else np.clip(workload.affords(0.05), usual, PLENTY)
         tails = [needed for needed in self._tail_samples().values() if needed <= room]
         return int(min(max([cheap, *tails]), max(room, fewest)))
@@ -210,6 +225,16 @@ class ImportanceSampling:
         doubtful = unseen > UNSEEN_SHARE
         estimates.upper[doubtful] = np.maximum(estimates.upper, self.sample.sure_upper)[doubtful]
         estimates.mark(doubtful & (estimates.status == Status.OK), Status.BUDGET_EXHAUSTED)
+
+    def _doubt_unsearched(self, estimates: Estimates) -> None:
+        """With no search, a rare row may fail where the sample has never been, and its scatter does
+        not show that. Only the sure bound holds."""
+        sure = self.sample.sure_upper
+        doubtful = self.unsearched & (sure > UNSEARCHED_RATIO * estimates.pf)
+        estimates.upper[doubtful] = np.maximum(estimates.upper, sure)[doubtful]
+        estimates.lower[doubtful] = np.minimum(estimates.lower, TAIL * estimates.pf)[doubtful]
+        estimates.mark(doubtful & (estimates.status == Status.OK), Status.BUDGET_EXHAUSTED)
+        estimates.warnings += [NO_SEARCH] * bool(doubtful.any())
 
     def _doubt_early_rows(self, estimates: Estimates) -> None:
         """An early row may fail in a way that the mixture hardly serves, and a few light failures

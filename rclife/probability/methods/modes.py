@@ -79,11 +79,19 @@ class ModeMargins:
 
 
 def find_modes(
-    integrand: Integrand, row: int, generator: np.random.Generator, budget: float
+    integrand: Integrand,
+    row: int,
+    generator: np.random.Generator,
+    budget: float,
+    lean: bool = False,
 ) -> ModeStarts:
-    """See in which modes a row fails, with about `budget` evaluations at most."""
+    """See in which modes a row fails, with about `budget` evaluations at most.
+
+    That is overrun for the first two rounds of probes, unless the search is `lean`.
+    """
+    probes = min(_FIRST_PROBES, int(budget / 2)) if lean else _FIRST_PROBES
     dimension = integrand.search_dimension
-    scales = np.geomspace(1.0, _WIDEST, _FIRST_PROBES)
+    scales = np.geomspace(1.0, _WIDEST, probes)
     u = scales * generator.standard_normal((dimension, len(scales)))
     # Just off the origin, where a symmetric margin has no slope.
     u[:, 0] *= 0.1 / np.linalg.norm(u[:, 0])
@@ -95,7 +103,8 @@ def find_modes(
     last = min(int(np.searchsorted(so_far, _FAILING_SHARE * len(scales))), len(scales) - 1)
     tally = _Tally(len(margins), dimension)
     tally.add(u[:, : last + 1] / scales[: last + 1], u[:, : last + 1], margins[:, : last + 1])
-    drawn, size = 0, max(_FIRST_PROBES, integrand.workload.batch)
+    drawn, size = 0, probes if lean else max(probes, integrand.workload.batch)
+    budget -= probes * lean
     while so_far[-1] and not tally.complete and (not drawn or drawn + size <= budget):
         for block in integrand.workload.blocks(size):
             unit = generator.standard_normal((dimension, block.stop - block.start))
@@ -103,7 +112,7 @@ def find_modes(
             if unit.size:
                 tally.add(unit, scales[last] * unit, _margins(integrand, row, scales[last] * unit))
         drawn += size
-        size = int(max(min(drawn, budget - drawn), _FIRST_PROBES))
+        size = int(max(min(drawn, budget - drawn), probes))
     # Modes that always fail together, as the two ends of a simple span do, are one.
     _, distinct = np.unique([tally.signatures, np.nan_to_num(margins[:, 0])], True, axis=1)
     wanted = (tally.failures > 0) | (uncensored & (len(margins) <= _FEW_MODES))
@@ -128,7 +137,7 @@ def find_modes(
         # A mean in another mode, or so deep in its own that failure is sure, has no slope.
         usable = np.isfinite(pairs(np.arange(modes.size), means)) & (lengths > 1) & (failures > 0)
         points[:, usable] = means[:, usable]
-    evaluations = _FIRST_PROBES + drawn + modes.size
+    evaluations = probes + drawn + modes.size
     return ModeStarts(
         modes, points, significance, failures, uncensored[modes], tally.unseen, evaluations
     )

@@ -43,6 +43,10 @@ _PRIOR_SHARE = 0.3
 _SHARED_BUDGET = 2.0
 # Events likelier than this leave enough of the samples that ignore them.
 _COMMON = 0.3
+# A posterior is near its prior if it keeps this share of the scatter in every direction, and no
+# variable moves by more standard deviations than this. A prior mode at β = 3 then lies within
+# about β = 12, as far as the update's searches look.
+_NARROWEST, _FARTHEST = 0.28, 1.5
 # With events, a sample runs the model once for its weight and again to be counted.
 _TALLY_SECONDS, _FEWEST_TALLIED = 1.0, 4096
 
@@ -131,18 +135,27 @@ class Update:
                 "Measure the variables more directly, or check that each std is not too small."
             )
 
+    @property
+    def _is_near_prior(self) -> bool:
+        """Whether the events are common, and fits close to the prior hold most of the posterior."""
+        fits = self.posterior.whitening
+        narrowest = np.linalg.svd(fits.matrices, compute_uv=False).min(axis=1, initial=1.0)
+        near = (narrowest >= _NARROWEST) & (abs(fits.centres).max(axis=1, initial=0.0) <= _FARTHEST)
+        return self.posterior is self.after_readings and bool(fits.shares @ near > 0.5)
+
     def prior_estimates(
         self, settings: Settings, executor: Executor, updated: Estimates
     ) -> Estimates:
         """Return the estimates without the observations, starting where the `updated` ones fail.
 
-        Those regions are in standardised variables, so they point the same way in the prior.
+        Those regions are in standardised variables, so they point the same way in the prior. But
+        observations that teach much can rule out a mode, which the prior must then find itself.
         """
         own = slice(self.posterior.whitening.selectors, None)
         known = {
             row: found._replace(mixture=found.mixture.marginal(own), centres=found.centres[:, own])
             for row, found in updated.regions.items()
-            if found.mixture
+            if found.mixture and self._is_near_prior
         }
         budget = _budget(self.posterior.workload, settings, _PRIOR_SHARE)
         budget.judged = False
