@@ -106,4 +106,14 @@ def prior_of(measured, std, seed=1):
 def test_the_prior_keeps_the_modes_that_readings_rule_out(measured, std):
     prior = prior_of(measured, std)
     assert prior.pf[0] == pytest.approx(PF, rel=0.2)
-    assert prior.lower[0] < PF < prior.upper[0]
+    assert prior.lower[0] < PF < prior.upper[0] < 2 * PF
+    assert prior.regions[0].evaluations > 0
+
+
+def test_a_prior_with_no_search_of_its_own_claims_only_the_sure_bound():
+    problem = Details(5e-3, outline=Details(4e-3))
+    problem.periods = np.zeros((2, 0), np.int64)
+    known = estimate(problem, Settings(seed=1), InProcess()).regions
+    prior = auto_within(Budget(30.0, 4.5), problem, Settings(seed=1), InProcess(), False, known)
+    assert prior.pf[0] == pytest.approx(PF, rel=0.3)
+    assert prior.upper[0] > 20 * PF

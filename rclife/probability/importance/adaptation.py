@@ -195,8 +195,16 @@ class Adaptation:
         """Serve the rows that got no search, since the screen alone easily misses a mode.
 
         Those are all of them if none had one, and else those of a slow model that have modes.
+        A history keeps the few evaluations that a case gives it for its many rows.
         """
         modes, workload = has_modes(self._integrand.problem), self._integrand.workload
+        if self._budget.counted and (workload.metered or self._whole.problem.periods is not None):
+            return
+        if self.regions and not any(found.evaluations for found in self.regions.values()):
+            # All were taken over from a like problem, which may lack a mode of this one.
+            self._wanting = [row for row in leaders if modes[row]]
+            self._hurried = list(self.regions)
+            return
         if self.regions:
             slow = self._integrand is self._whole and workload.seconds >= FEW_SEARCHES
             leaders = [row for row in leaders if slow and modes[row] and row not in self.regions]

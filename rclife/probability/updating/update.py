@@ -44,8 +44,8 @@ _SHARED_BUDGET = 2.0
 # Events likelier than this leave enough of the samples that ignore them.
 _COMMON = 0.3
 # A posterior is near its prior if it keeps this share of the scatter in every direction, and no
-# variable moves by more standard deviations than this. A prior mode at β = 3 then lies within
-# about β = 12, as far as the update's searches look.
+# variable moves by more standard deviations than this. Beyond that, a mode that governs the
+# prior at β = 3.5 can lie past β = 12 in the update, where its searches do not look.
 _NARROWEST, _FARTHEST = 0.28, 1.5
 # With events, a sample runs the model once for its weight and again to be counted.
 _TALLY_SECONDS, _FEWEST_TALLIED = 1.0, 4096
