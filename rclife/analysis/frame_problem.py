@@ -99,7 +99,9 @@ class FrameProblem(Problem):
         self.tally_samples = tree if in_time else _COUNTED
         # One path serves every value of this load that a sample meets, until its steel changes.
         self._returning: LoadVariable | None = None
-        if load and scales_load and not history.carries:
+        # Plain sampling at one time solves for each sample's own load, and so checks the others.
+        plain = method.type == "monte_carlo" and not (in_time or frame.case.observations)
+        if load and scales_load and not (history.carries or plain):
             self.conditional = _GivenCapacities(self, load)
             self._returning = load if load.renewed and history.only_load_returns else None
         self._screened = screened
@@ -271,9 +273,11 @@ class FrameProblem(Problem):
 
     def _like_beside_like(self, u: Floats) -> Floats:
         """The general solver takes as long for a vector of samples as for the slowest of them."""
-        few = u.shape[1] < _SORTED_FROM * (self.dimension + _CALL)
-        if few or self.frame.case.time or self.history.solver.is_direct:
+        if self.frame.case.time or self.history.solver.is_direct:
             return u
+        if u.shape[1] < _SORTED_FROM * (self.dimension + _CALL):  # too few to repay the trend
+            load = self.history.load
+            return u[:, np.argsort(u[load.places[0]], kind="stable")] if load else u
         return u[:, np.argsort(self._trend @ u, kind="stable")]
 
     @cached_property

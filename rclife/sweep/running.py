@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,9 @@ _LONG_SECONDS = 3.0
 _VARIANTS_PER_WORKER = 24
 _MOST_UNWRITTEN = 8
 
+# The base case, a result file to revise, and the answers that variants have in common.
+_Shared = tuple[Case, Stored, Memo]
+
 logger = logging.getLogger("rclife")
 
 
@@ -48,9 +52,16 @@ class Outcome:
 
 @dataclass(frozen=True)
 class _Job:
+    base: Case
     variant: Variant
-    case: Case
     output: Path
+
+    @cached_property
+    def case(self) -> Case | InputError:
+        try:
+            return vary_case(self.base, self.variant.overrides)
+        except InputError as error:
+            return error
 
 
 def run_sweep(
@@ -66,16 +77,7 @@ def run_sweep(
     if isinstance(executor, Pool):
         missing = sum(not (folder / variant.file_name).exists() for variant in variants)
         executor.hire_early(missing // _VARIANTS_PER_WORKER, _warm_up, base)
-    jobs = []
-    for variant in variants:
-        try:
-            case = vary_case(base, variant.overrides)
-        except InputError as error:
-            yield Outcome(variant, error)
-        else:
-            jobs.append(_Job(variant, case, folder / variant.file_name))
-
-    waiting = []
+    jobs, waiting = [_Job(base, each, folder / each.file_name) for each in variants], []
     for job in jobs:
         if earlier := _earlier_result(job):
             yield Outcome(job.variant, earlier)
@@ -97,44 +99,52 @@ def _warm_up(case: Case, _: None) -> Arrays:
 def _earlier_result(job: _Job) -> Result | None:
     with suppress(InputError):
         result = read_result(job.output)
-        if result.case == dump_case(job.case) and result.version == __version__:
+        case = job.case
+        if isinstance(case, Case) and (result.case, result.version) == (
+            dump_case(case),
+            __version__,
+        ):
             return result
     return None
 
 
 def _run(jobs: Sequence[_Job], executor: Executor) -> Iterator[Outcome]:
-    memo = Memo()
-    for number, job in enumerate(jobs, start=1):
-        start = time.perf_counter()
-        with memo.in_use() if number == 1 else nullcontext():  # the long ones gain nothing by it
+    """Quick variants are each read where they run; before a second long one, all are checked."""
+    memo, waiting, is_first = Memo(), deque(jobs), True
+    while waiting:
+        job, start = waiting.popleft(), time.perf_counter()
+        with memo.in_use() if is_first else nullcontext():  # the long ones gain nothing by it
             found = _run_in_chunks(job, executor)
+        is_first &= isinstance(job.case, InputError)
         yield Outcome(job.variant, found)
         if time.perf_counter() - start >= _LONG_SECONDS:
-            logger.info("Variant %d of %d is done: %s", number, len(jobs), job.variant)
+            done = len(jobs) - len(waiting)
+            logger.info("Variant %d of %d is done: %s", done, len(jobs), job.variant)
+            waiting = deque(sorted(waiting, key=lambda each: isinstance(each.case, Case)))
         elif isinstance(found, Result):
-            yield from _run_whole(jobs[number:], executor, store_result(found), memo)
+            yield from _run_whole(waiting, executor, (job.base, store_result(found), memo))
             return
 
 
 def _run_in_chunks(job: _Job, executor: Executor) -> Result | RclifeError:
+    if isinstance(case := job.case, InputError):
+        return case
     try:
         with suppress(StaleCheckpointError):
-            return run_to_file(job.case, job.output, executor, resume=True, progress=True)
-        return run_to_file(job.case, job.output, executor, progress=True)
+            return run_to_file(case, job.output, executor, resume=True, progress=True)
+        return run_to_file(case, job.output, executor, progress=True)
     except Exception as error:
         return _variants_own(error)
 
 
-def _run_whole(
-    jobs: Sequence[_Job], executor: Executor, like: Stored, memo: Memo
-) -> Iterator[Outcome]:
+def _run_whole(jobs: Sequence[_Job], executor: Executor, shared: _Shared) -> Iterator[Outcome]:
     """The next variants go on while the disk takes a file."""
     writing: deque[Future[Outcome]] = deque()
     with (
         with_progress(executor, show=True, unit="variants") as shown,
         ThreadPoolExecutor(1) as disk,
     ):
-        answers = shown.map(_compute, (like, memo), [job.case for job in jobs], len(jobs))
+        answers = shown.map(_compute, shared, [job.variant for job in jobs], len(jobs))
         for job, answer in zip(jobs, answers, strict=True):
             writing.append(disk.submit(_kept, job, answer))
             while writing and (writing[0].done() or len(writing) > _MOST_UNWRITTEN):
@@ -149,11 +159,12 @@ def _kept(job: _Job, answer: Arrays) -> Outcome:
     return Outcome(job.variant, found)
 
 
-def _compute(shared: tuple[Stored, Memo], case: Case) -> Arrays:
+def _compute(shared: _Shared, variant: Variant) -> Arrays:
     """Return the result file's bytes, so that workers need no shared disk, and what was found."""
     found: Result | RclifeError
-    like, memo = shared
+    base, like, memo = shared
     try:
+        case = vary_case(base, variant.overrides)
         with memo.in_use():
             result = run_case(case, InProcess())
         file, found = encode_result(result, like), replace(result, model={})
