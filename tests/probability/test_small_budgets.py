@@ -80,6 +80,12 @@ def test_a_row_that_is_left_without_a_search_is_in_doubt():
     assert found.warnings == [NO_SEARCH]
 
 
+def test_every_limit_state_of_a_quicker_model_has_its_modes_searched():
+    found = estimate(Details(9e-4, rows=3), Settings(seed=1), InProcess())
+    assert all(found.regions[row].evaluations > 0 for row in range(3))
+    assert found.pf == pytest.approx(PF, rel=0.2)
+
+
 class DetailsMeasured(Evidence):
     events = 0
 

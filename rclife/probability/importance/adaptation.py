@@ -20,7 +20,6 @@ from rclife.probability.importance.constants import (
     COMMON,
     EFFORT,
     FEW_ROWS,
-    FEW_SEARCHES,
     FIRST_PILOT,
     KEPT_MODES_SHARE,
     LARGEST_PILOT,
@@ -194,7 +193,7 @@ class Adaptation:
     def _search_leanly(self, leaders: list[int]) -> None:
         """Serve the rows that got no search, since the screen alone easily misses a mode.
 
-        Those are all of them if none had one, and else those of a slow model that have modes.
+        Those are all of them if none had one, and else those that have modes and no outline.
         A history keeps the few evaluations that a case gives it for its many rows.
         """
         modes, workload = has_modes(self._integrand.problem), self._integrand.workload
@@ -206,8 +205,8 @@ class Adaptation:
             self._hurried = list(self.regions)
             return
         if self.regions:
-            slow = self._integrand is self._whole and workload.seconds >= FEW_SEARCHES
-            leaders = [row for row in leaders if slow and modes[row] and row not in self.regions]
+            whole = self._integrand is self._whole
+            leaders = [row for row in leaders if whole and modes[row] and row not in self.regions]
         for row in leaders:
             # Further searches leave the final sample as much as adaptation's own share.
             most = self._most * (1 / ADAPTATION_SHARE - bool(self.regions))
