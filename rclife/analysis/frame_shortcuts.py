@@ -91,6 +91,9 @@ class _FramePoints:
         self.compared = anywhere | (not frame.law.yields)
         reach = _STAGED_REACH if is_staged(frame.case) and not frame.law.yields else _REACH
         self.reach = reach * np.maximum(frame.factors[-1], self.own[anywhere].min(axis=0))
+        if not frame.law.yields:  # past the end of its path, a hinge's factor is only a bound
+            ended = np.minimum(self.reach, ELASTIC_REACH * frame.factors[-1])
+            self.reach = np.where(anywhere[:, None], self.reach, ended)
         self.least = frame.factors[0]
 
     @classmethod

@@ -272,6 +272,7 @@ class Solver:
         return Outcome(
             status=np.full(width, float(interface.REACHED)),
             peak=np.zeros(width),
+            modest_peak=np.zeros(width),
             untroubled=np.full(width, np.inf),
             factors=np.full(by_event, np.inf),
             positions=np.full(by_event, np.inf),

@@ -109,7 +109,7 @@ def _earlier_result(job: _Job) -> Result | None:
 
 
 def _run(jobs: Sequence[_Job], executor: Executor) -> Iterator[Outcome]:
-    """Quick variants are each read where they run; before a second long one, all are checked."""
+    """Quick variants are read as their turn comes; before a second long one, all are checked."""
     memo, waiting, is_first = Memo(), deque(jobs), True
     while waiting:
         job, start = waiting.popleft(), time.perf_counter()
@@ -144,7 +144,10 @@ def _run_whole(jobs: Sequence[_Job], executor: Executor, shared: _Shared) -> Ite
         with_progress(executor, show=True, unit="variants") as shown,
         ThreadPoolExecutor(1) as disk,
     ):
-        answers = shown.map(_compute, shared, [job.variant for job in jobs], len(jobs))
+        # A variant may name files, which a cluster's workers do not see.
+        is_local = isinstance(executor, Pool | InProcess)
+        items = [job.variant if is_local else job.case for job in jobs]
+        answers = shown.map(_compute, shared, items, len(jobs))
         for job, answer in zip(jobs, answers, strict=True):
             writing.append(disk.submit(_kept, job, answer))
             while writing and (writing[0].done() or len(writing) > _MOST_UNWRITTEN):
@@ -159,12 +162,14 @@ def _kept(job: _Job, answer: Arrays) -> Outcome:
     return Outcome(job.variant, found)
 
 
-def _compute(shared: _Shared, variant: Variant) -> Arrays:
+def _compute(shared: _Shared, item: Variant | Case | InputError) -> Arrays:
     """Return the result file's bytes, so that workers need no shared disk, and what was found."""
     found: Result | RclifeError
     base, like, memo = shared
     try:
-        case = vary_case(base, variant.overrides)
+        if isinstance(item, InputError):
+            raise item
+        case = vary_case(base, item.overrides) if isinstance(item, Variant) else item
         with memo.in_use():
             result = run_case(case, InProcess())
         file, found = encode_result(result, like), replace(result, model={})

@@ -31,6 +31,7 @@ def test_the_routes_agree(seed, route):
         pytest.param(
             2172, "models", id="a determinate frame leans to its weakest section", marks=SLOW
         ),
+        pytest.param(748, "models", id="no false alarm past an elastic path's end", marks=SLOW),
         pytest.param(639, "parts", id="the load does not leap over an event", marks=SLOW),
         pytest.param(1847, "parts", id="a dip near the threshold is confirmed", marks=SLOW),
         pytest.param(226, "solvers", id="an event whose measure levels off", marks=SLOW),

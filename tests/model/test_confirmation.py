@@ -1,12 +1,15 @@
 import numpy as np
 import pytest
 
+from rclife.case import parse_case
 from rclife.model.solvers.confirmation import confirm
 from rclife.model.solvers.outcome import LOST
-from rclife.model.solvers.protocol import Capacities
+from rclife.model.solvers.protocol import Capacities, Request
+from scripts import check_frames
 from scripts.crosscheck import judging
 from scripts.crosscheck.cases import Recipe, calibrate, generate
 from scripts.crosscheck.transforms import amended
+from scripts.random_frames import random_case
 
 
 def traced(factor):
@@ -22,6 +25,7 @@ def traced(factor):
         pytest.param([1.7, 1.5, 1.501], 1.501, False, id="the first took a wrong turn"),
         pytest.param([1.5, 1.7, 1.501], 1.501, False, id="the second did"),
         pytest.param([1.5, -1.499], 1.5, False, id="the second is lost at the peak"),
+        pytest.param([0.9, 1.3, -0.9], 0.9, False, id="the third is lost at the peak of the first"),
         pytest.param([1.52, 1.48, 1.5], 1.48, False, id="they scatter a little"),
         pytest.param([1.7, 1.3, 1.5], 1.3, True, id="they scatter widely"),
         pytest.param([1.7, -1.3, -1.3], 1.3, True, id="short steps find no way on"),
@@ -55,3 +59,25 @@ def test_moment_curvature_does_not_hang_on_its_steps(seed):
     u = np.clip(1.5 * random.standard_normal((problems[0].dimension, 32)), -3.5, 3.5)
     usual, fine = (np.clip([*judging.capacities(p, u).values()], 0.5, 3.0) for p in problems)
     assert usual == pytest.approx(fine, rel=0.006)
+
+
+def test_the_descending_branch_does_not_end_in_elastic_unloading():
+    case = parse_case(random_case(484, "moment_curvature"), ["analysis.refinement=2"])
+    draws = np.random.default_rng(1).standard_normal
+    solver, step, tables = check_frames.traced(case, lambda variables: draws((variables, 16)))
+    found = dict(zip(solver.frame.places, solver.solve(step, tables).factors, strict=True))
+    assert found["bending", None] == pytest.approx(found["collapse", None], rel=0.02)
+
+
+def test_a_path_that_stops_at_the_applied_load_finds_the_same_collapse_by_large_rotation():
+    draws = np.random.default_rng(628).standard_normal
+    solver, step, tables = check_frames.traced(
+        parse_case(random_case(628, "moment_curvature")),
+        lambda variables: 1.3 * draws((variables, 128))[:, [57, 58, 68]],
+    )
+    row = solver.frame.places.index(("collapse", None))
+    whole, short = (
+        solver.solve(step._replace(request=Request(reach)), tables).factors[row]
+        for reach in (np.inf, 1.7)
+    )
+    assert (whole < 1.7).all() and short == pytest.approx(whole)

@@ -193,6 +193,12 @@ def check_step(
             path.now > path.peak - settings.least_fall * factor_scale(work)
         )
         cutback = where(watched & _breaks(work, frame), smaller(cutback, 0.4), cutback)
+    dropped = converged & (path.accepted - path.now > _NEAR_PEAK * factor_scale(work))
+    dropped &= path.cutbacks < _MOST_CUTBACKS // 2
+    if settings.law != interface.PLASTIC_LAW and some(dropped):
+        # Elastic unloading also balances, but is not the descending branch, and has no events.
+        unloads = dropped & ~_gives_way(work, dropped)
+        cutback = where(unloads, smaller(cutback, 0.4), cutback)
     rising = converged & (rise > _TIPPING_REACH) & (path.cutbacks < FINE_CUTBACKS)
     if settings.law == interface.CURVE_LAW and some(rising):
         cutback = where(rising & _overruns(work, frame, sections), smaller(cutback, 0.6), cutback)

@@ -144,6 +144,8 @@ class Outcome(NamedTuple):
     # Samples that are not RUNNING on entry are left alone.
     status: Floats
     peak: Floats
+    # The same before any rotation grew large.
+    modest_peak: Floats
     # Up to this factor, no step's outcome is thought to hang on its length.
     untroubled: Floats
     # The highest factor so far when each event fired, or infinity.

@@ -165,6 +165,7 @@ def save_outcome(work: Work, state: StateVariables, outcome: Outcome, start: int
         write_block(outcome.measures, (number, start), event.old_measure)
     write_block(outcome.status, (start,), work.paths[0].status)
     write_block(outcome.peak, (start,), work.paths[0].peak)
+    write_block(outcome.modest_peak, (start,), work.paths[0].modest_peak)
     write_block(outcome.untroubled, (start,), work.paths[0].untroubled)
 
 

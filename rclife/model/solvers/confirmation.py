@@ -27,22 +27,27 @@ def confirm(
     """Trace some samples again until two traces agree in each of the `rows`, and keep the finer.
     A row on which none agree takes the least of its factors, and if they lie far apart it is
     unresolved above that."""
-    earlier = [found.take(samples).of_rows(rows)]
+    traces = [found.take(samples)]
     for refinement in _REFINEMENTS:
-        finer = trace(samples, refinement)
-        latest = finer.of_rows(rows)
-        agreed = np.any([_agree(each, latest, reach) for each in earlier], axis=0)
-        # A trace that was lost at the very load of another's failure confirms that.
-        better = np.flatnonzero(~latest.unknown.any(axis=0) | ~agreed.all(axis=0))
-        found.put(samples[better], finer.take(better))
-        disputed = np.flatnonzero(~agreed.all(axis=0))
+        traces.append(finer := trace(samples, refinement))
+        *earlier, latest = (each.of_rows(rows) for each in traces)
+        agreements: Bools = np.array([_agree(each, latest, reach) for each in earlier])
+        found.put(samples, finer)
+        for each, agrees in zip(traces, np.asarray(agreements.all(axis=1)), strict=False):
+            # Of two that agree, the finer may have been lost at the other's failure, or have ended
+            # just short of a check that is met at the peak.
+            unmet = np.isinf(latest.factors) & np.isfinite(each.factors[rows])
+            (fuller,) = np.nonzero(agrees & (latest.unknown | unmet).any(axis=0))
+            found.put(samples[fuller], each.take(fuller))
+        (disputed,) = np.nonzero(~agreements.any(axis=0).all(axis=0))
         if not disputed.size:
             return
-        samples, earlier = samples[disputed], [each.take(disputed) for each in (*earlier, latest)]
-    block, open_rows = np.ix_(np.array(rows), samples), ~agreed[:, disputed]
-    least = np.min([each.factors for each in earlier], axis=0)
+        samples, traces = samples[disputed], [each.take(disputed) for each in traces]
+    block, open_rows = np.ix_(np.array(rows), samples), ~agreements[..., disputed].any(axis=0)
+    whole = [each.of_rows(rows) for each in traces]
+    least = np.min([each.factors for each in whole], axis=0)
     found.factors[block] = np.where(open_rows, least, found.factors[block])
-    close = np.all([_agree(each, earlier[0], reach, _SCATTER) for each in earlier], axis=0)
+    close = np.all([_agree(each, whole[0], reach, _SCATTER) for each in whole], axis=0)
     found.unknown[block] = np.where(open_rows, ~close, found.unknown[block])
     found.conditions[LOST][samples] = found.unknown[:, samples].any(axis=0)
 

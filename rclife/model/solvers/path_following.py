@@ -131,7 +131,8 @@ class PathFollowing:
         return found
 
     def solve_each(self, step: Step, tables: Tables) -> Capacities:
-        """Follow every path, and the doubtful ones again in shorter steps."""
+        """Follow every path, the doubtful ones again in shorter steps, and the overstretched ones
+        to their end."""
 
         def again(samples: Ints, refinement: float) -> Capacities:
             own, theirs = step.take(samples), tables.take(samples)
@@ -143,6 +144,10 @@ class PathFollowing:
         if doubtful.any():
             rows = [row for row, place in enumerate(self.frame.places) if place.location is None]
             confirm(found, np.flatnonzero(doubtful), rows, step.request.reach, again)
+        (far,) = np.nonzero(np.any([each.path.overstretched for each in outcomes], axis=0))
+        if far.size and self.options.second_order and step.request.reach < np.inf:
+            whole = step.take(far)._replace(request=step.request._replace(reach=np.inf))
+            found.put(far, self.solve_each(whole, tables.take(far)))
         return found
 
     def capacities(self, step: Step, tables: Tables, outcomes: Sequence[Outcome]) -> Capacities:
@@ -220,7 +225,7 @@ class PathFollowing:
         thresholds = checks.thresholds(values)
         attempts = [attempt.finer(finer) for attempt in ATTEMPTS]
         path = latest = self._follow(tracer, step, tables, start, changes, thresholds, attempts[0])
-        lost = path.unresolved
+        lost, stored = path.unresolved, np.ones(values.size, bool)
         for number, attempt in enumerate(attempts):
             strayed = self._tabulator.strayed(tables, *latest.forces)
             redo = lost | strayed
@@ -239,11 +244,11 @@ class PathFollowing:
             latest = self._follow(tracer, own, tables, begun, theirs, limits, attempt)
             latest.doubtful |= number > 0
             # An attempt that gives up below what an earlier one carried has shown nothing.
-            carried = np.where(strayed[redo], -np.inf, path.peak[samples])
+            carried = np.where((strayed & stored)[redo], -np.inf, path.peak[samples])
             short = latest.peak < carried - STEP_TOLERANCE * np.abs(carried)
             worse = short & (latest.unresolved | attempt.settles)
             path.put(samples, latest, ~worse)
-            lost = latest.unresolved | worse
+            lost, stored = latest.unresolved | worse, ~worse
         return path
 
     @cached_property

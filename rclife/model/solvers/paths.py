@@ -40,6 +40,8 @@ class Path:
     status: Floats
     # The load rose on after a step whose outcome may hang on its length.
     doubtful: Bools
+    # It met its limit with rotations so large that only the rest of it can tell if that counts.
+    overstretched: Bools
     # After the last closed stage; its record of axial forces covers the whole path.
     state: State
     # Of the last stage.
@@ -59,7 +61,7 @@ class Path:
     def put(self, samples: Ints, other: Self, chosen: Bools) -> None:
         """Overwrite the chosen ones of some samples."""
         (some,) = np.nonzero(chosen)
-        for name in "factors", "positions", "peak", "status", "doubtful":
+        for name in "factors", "positions", "peak", "status", "doubtful", "overstretched":
             getattr(self, name)[..., samples[some]] = getattr(other, name)[..., some]
         self.state.put(samples[some], other.state.take(some))
         self.record = other.record if chosen[0] else self.record
@@ -98,8 +100,9 @@ def follow(
     never = np.full((len(solver.events), state.size), np.inf)
     status = np.full(state.size, float(interface.REACHED))
     elastic, use = not solver.options.law.yields, np.zeros_like(never[:, :1])
-    calm, state = np.zeros(state.size, bool), _without_forces(state)
-    path = Path(never, never.copy(), status * np.inf, status, calm, state, never[:0], np.zeros(2))
+    (doubtful, stretched), state = np.zeros((2, state.size), bool), _without_forces(state)
+    peak, effort = status * np.inf, np.zeros(2)
+    path = Path(never, never.copy(), peak, status, doubtful, stretched, state, never[:0], effort)
     # A displacement that ends the path applies to the open stage alone.
     before_control = thresholds.copy()
     for event in solver.events:
@@ -136,6 +139,7 @@ def follow(
         path.doubtful |= found.peak - found.untroubled > STEP_TOLERANCE * (found.peak + carried)
         path.record, path.effort = found.record, path.effort + found.effort
         if is_open:
+            path.overstretched = reached & (found.modest_peak < found.peak)
             path.state.memory.forces[:] = increment.state.memory.forces
         else:
             path.state, use = increment.state, np.abs(found.measures) * reached if elastic else use
