@@ -20,6 +20,7 @@ from rclife.probability.importance.constants import (
     COMMON,
     EFFORT,
     FEW_ROWS,
+    FEW_SEARCHES,
     FIRST_PILOT,
     KEPT_MODES_SHARE,
     LARGEST_PILOT,
@@ -217,7 +218,7 @@ class Adaptation:
                 chunk = Chunk(self._seed, (5, row), BRIEF_EFFORT)
                 self._search([RegionSearch(row, chunk, False, False, effort, effort > 0)])
                 self._hurried += [row] * (not enough)
-        self._wanting = leaders
+        self._wanting = leaders if workload.seconds >= FEW_SEARCHES or not self.regions else []
 
     def _take_over(self, known: Regions) -> None:
         """Spare a dear history its one brief search. The pilots move these components on."""

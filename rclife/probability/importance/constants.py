@@ -79,6 +79,9 @@ EFFORT, BRIEF_EFFORT = (6000, 200_000), 3000
 LEAN_EFFORT = (1400, 1900)
 # With fewer, down to these, it still steers the sample, but the row keeps its sure bound.
 LEAST_LEAN_EFFORT = 120
+# From these seconds a sample, the usual budget buys a brief search for two rows at most. A quicker
+# model searches more, and its further rows rely on what those searches and the screen have found.
+FEW_SEARCHES = 1e-3
 # What a search has found gets the share of this many of a pilot's centres, which are far rougher.
 SEARCH_WORTH = 8
 # Of the rows of a series, the first to be searched is the one nearest to the codes' targets.
